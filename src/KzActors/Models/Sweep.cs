@@ -1,0 +1,70 @@
+using KzActors.Expressions;
+using KzActors.Lattices;
+
+namespace KzActors.Models;
+
+/// <summary>A validated sweep: a model, the parameter values to visit, and how to simulate each.</summary>
+internal sealed record Sweep(Model Model, TimeSettings Time)
+{
+    /// <summary>The points are the product of the axes; the last axis varies fastest.</summary>
+    public ImmutableArray<SweepAxis> Axes { get; init; } = [];
+
+    public int Replicas { get; init; } = 100;
+
+    public long Seed { get; init; } = 1;
+
+    public Method Method { get; init; } = Method.Auto;
+
+    /// <summary>Overrides the step that leaping would choose. Reads parameters only.</summary>
+    public Expr? LeapStep { get; init; }
+
+    public Lattice Lattice { get; init; } = new([200], Periodic: true);
+
+    public Decomposition Decomposition { get; init; } = new();
+
+    public TimeSpan CheckpointEvery { get; init; } = TimeSpan.FromSeconds(30);
+
+    /// <summary>Freeze-out is where the mean of φ² reaches this fraction of φ*².</summary>
+    public double Delta { get; init; } = 0.2;
+
+    /// <summary>The replicas whose space-time history is kept.</summary>
+    public ImmutableArray<int> Histories { get; init; } = [0];
+
+    public int PointCount => Axes.Aggregate(1, (count, axis) => checked(count * axis.Values.Length));
+
+    public Point PointAt(int index)
+    {
+        var swept = new double[Axes.Length];
+        var values = new double?[Model.Parameters.Length];
+        for (int axis = Axes.Length - 1, rest = index; axis >= 0; rest /= Axes[axis--].Values.Length)
+        {
+            values[Axes[axis].Parameter] = swept[axis] = Axes[axis].Values[rest % Axes[axis].Values.Length];
+        }
+
+        double ValueOf(int parameter) => values[parameter] ??= Number(Model.Parameters[parameter].Value);
+        double Number(Expr e) => ((Constant)e.Substitute(leaf => leaf is ParameterValue p ? ValueOf(p.Index) : leaf)).Value;
+
+        var model = Model.Bind([.. Enumerable.Range(0, values.Length).Select(ValueOf)]);
+        var times = new SampleTimes(Number(Time.Start), Number(Time.End), Number(Time.Sample));
+        return new Point(this, index, [.. swept], model, times, LeapStep is null ? null : Number(LeapStep));
+    }
+}
+
+internal sealed record SweepAxis(int Parameter, ImmutableArray<double> Values);
+
+/// <summary>Expressions of the parameters.</summary>
+/// <param name="StopsAtFreezeOut">
+/// True when <paramref name="End"/> is only a limit, and each replica stops once its freeze-out is beyond doubt.
+/// </param>
+internal sealed record TimeSettings(Expr Start, Expr End, Expr Sample, bool StopsAtFreezeOut = false);
+
+internal enum Method
+{
+    Auto,
+    Exact,
+    Leap,
+}
+
+/// <summary>One choice of the swept parameters, with the model bound to it.</summary>
+internal sealed record Point(
+    Sweep Sweep, int Index, ImmutableArray<double> Swept, Model Model, SampleTimes Times, double? LeapStep);
