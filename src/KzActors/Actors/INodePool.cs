@@ -16,6 +16,9 @@ internal interface INodePool : IAsyncDisposable
     /// gets the nodes' <see cref="IBatchNews"/> and every change of membership.
     /// </summary>
     void Attach(IActorRef coordinator);
+
+    /// <summary>Says that no sweep is left, so that workers exit. Without it they wait for the run to be resumed.</summary>
+    void Finish();
 }
 
 /// <param name="Orders">Takes each <see cref="INodeOrder"/> to the node's <see cref="BatchRunner"/>.</param>

@@ -10,6 +10,9 @@ internal sealed record NodeOffer(
     [property: Key(1)] int Threads,
     [property: Key(2)] long MemoryBytes)
 {
+    /// <summary>The name of the only node of a run in one process.</summary>
+    public const string Local = "this process";
+
     public static NodeOffer OfThisProcess(string name, int threads) =>
         new(name, threads, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
 }
@@ -57,3 +60,6 @@ internal sealed record RouteOpened(Attempt Attempt, string[] Nodes);
 
 /// <summary>From a batch runner to its post, once the local part of a split lattice has stopped.</summary>
 internal sealed record RouteClosed(Attempt Attempt);
+
+/// <summary>Follows <see cref="RouteOpened"/>, and names the actor that takes the bodies of incoming parcels.</summary>
+internal sealed record PartPlaced(Attempt Attempt, Akka.Actor.IActorRef Actor);
