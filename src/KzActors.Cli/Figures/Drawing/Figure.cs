@@ -1,0 +1,43 @@
+namespace KzActors.Cli.Figures.Drawing;
+
+/// <summary>A drawn figure, one column of a journal wide.</summary>
+internal sealed class Figure
+{
+    public const double Width = 440;
+
+    private readonly List<Mark> marks;
+    private readonly double height;
+
+    /// <param name="name">The file name without its extension. Never a user's text.</param>
+    /// <param name="plots">From top to bottom.</param>
+    public Figure(string name, string title, string caption, params Plot[] plots)
+    {
+        (Name, Title, Caption) = (name, title, caption);
+        var canvas = new Canvas();
+        height = PlotStack.Draw(canvas, plots);
+        marks = canvas.Marks;
+        Svg = new SvgFile(name).Write(marks, title, Width, height);
+    }
+
+    public string Name { get; }
+
+    public string Title { get; }
+
+    public string Caption { get; }
+
+    public string Svg { get; }
+
+    /// <summary>Writes NAME.svg and NAME.pdf. False if there is no PDF, because its fonts lack a letter.</summary>
+    public bool Save(string directory)
+    {
+        string path = Path.Combine(Directory.CreateDirectory(directory).FullName, Name);
+        File.WriteAllText(path + ".svg", Svg);
+        if (new PdfFile().Write(marks, Width, height) is not { } pdf)
+        {
+            return false;
+        }
+
+        File.WriteAllBytes(path + ".pdf", pdf);
+        return true;
+    }
+}

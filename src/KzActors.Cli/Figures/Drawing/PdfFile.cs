@@ -1,0 +1,152 @@
+using System.Globalization;
+using System.Text;
+using OxyPlot;
+using static KzActors.Cli.Figures.Drawing.Canvas;
+
+namespace KzActors.Cli.Figures.Drawing;
+
+/// <summary>Writes a one-page PDF lettered in Helvetica and Symbol, two of the fonts that every PDF reader has.</summary>
+internal sealed class PdfFile
+{
+    /// <summary>Points per unit, which makes a figure as wide as a journal's column: 8.6 cm.</summary>
+    private const double Points = 8.6 / 2.54 * 72 / Figure.Width;
+
+    // The letters that come from the Symbol font, and their codes in it.
+    private const string SymbolLetters = "αβγδεζηθικλμνξοπρστυφχψωΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ−⟨⟩√∝≤≥…";
+    private const string SymbolCodes = "abgdezhqiklmnxoprstufcywABGDEZHQIKLMNXOPRSTUFCYW-\u00E1\u00F1\u00D6\u00B5\u00A3\u00B3\u00BC";
+
+    private readonly StringBuilder page = new();
+    private readonly List<Raster> rasters = [];
+    private readonly SortedSet<int> opacities = [];
+    private bool lacksLetter;
+
+    /// <summary>Null if the figure has a letter that the two fonts lack.</summary>
+    public byte[]? Write(List<Mark> marks, double width, double height)
+    {
+        foreach (var mark in marks)
+        {
+            switch (mark)
+            {
+                case Outline outline:
+                    Draw(outline);
+                    break;
+                case Label label:
+                    Draw(label);
+                    break;
+                case Picture picture:
+                    Draw(picture);
+                    break;
+                case Clip { Area: var box }:
+                    Put($"q {Numbers(box.Left, box.Top, box.Width, box.Height)} re W n");
+                    break;
+                case EndOfClip:
+                    Put("Q");
+                    break;
+            }
+        }
+
+        const int FirstImage = 8;
+        var images = rasters.Select((_, index) => $"/I{index} {FirstImage + index} 0 R ");
+        var states = opacities.Select(alpha => $"/A{alpha} << /ca {Number(alpha / 255.0)} >> ");
+        string scale = Points.ToString("0.#####", CultureInfo.InvariantCulture), top = Number(height * Points);
+        return lacksLetter ? null : Document(
+        [
+            "<< /Type /Catalog /Pages 2 0 R >>",
+            "<< /Type /Pages /Kids [3 0 R] /Count 1 >>",
+            $"<< /Type /Page /Parent 2 0 R /MediaBox [0 0 {Number(width * Points)} {top}] /Contents 4 0 R /Resources << "
+                + "/Font << /Upright 5 0 R /Italic 6 0 R /Symbol 7 0 R >> "
+                + $"/XObject << {string.Concat(images)}>> /ExtGState << {string.Concat(states)}>> >> >>",
+            Stream("", Raster.Deflate(Encoding.Latin1.GetBytes($"{scale} 0 0 -{scale} 0 {top} cm 1 j\n{page}"))),
+            "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica /Encoding /WinAnsiEncoding >>",
+            "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica-Oblique /Encoding /WinAnsiEncoding >>",
+            "<< /Type /Font /Subtype /Type1 /BaseFont /Symbol >>",
+            .. rasters.Select(Image),
+        ]);
+    }
+
+    private void Draw(Picture picture)
+    {
+        var (raster, area) = picture;
+        Put($"q {Numbers(area.Width, 0, 0, -area.Height, area.Left, area.Bottom)} cm /I{rasters.Count} Do Q");
+        rasters.Add(raster);
+    }
+
+    private void Draw(Outline outline)
+    {
+        var (points, closed, fill, pen) = outline;
+        Put("q");
+        if (fill is { } colour)
+        {
+            opacities.Add(colour.A);
+            Put($"/A{colour.A} gs {Colour(colour)} rg");
+        }
+
+        if (pen is not null)
+        {
+            Put($"{Colour(pen.Colour)} RG {Number(pen.Thickness)} w [{pen.DashLengths}] 0 d");
+        }
+
+        for (int i = 0; i < points.Length; i++)
+        {
+            Put(Numbers(points[i].X, points[i].Y) + (i == 0 ? " m" : " l"));
+        }
+
+        Put(!closed ? "S Q" : pen is null ? "f Q" : fill is null ? "s Q" : "b Q");
+    }
+
+    private void Draw(Label label)
+    {
+        var (baseline, text, colour, size, degrees, anchor) = label;
+        var (sin, cos) = Math.SinCos(degrees * Math.PI / 180);
+        double back = Lettering.Width(text, size) * ((int)anchor + 1) / 2;
+        Put($"BT {Colour(colour)} rg {Numbers(cos, sin, sin, -cos, baseline.X - back * cos, baseline.Y - back * sin)} Tm");
+        foreach (var run in Lettering.Runs(text))
+        {
+            Put($"{Number(run.Rise * size)} Ts");
+            foreach (char letter in run.Text)
+            {
+                int symbol = SymbolLetters.IndexOf(letter, StringComparison.Ordinal);
+                lacksLetter |= symbol < 0 && letter > '\u00FF' && letter != 'ĝ';
+                string font = symbol >= 0 ? "Symbol" : run.Italic ? "Italic" : "Upright";
+
+                // Helvetica has no ĝ: set a g, step back and set a circumflex.
+                string codes = letter == 'ĝ'
+                    ? "<67> 445 <88> -112"
+                    : $"<{(byte)(symbol >= 0 ? SymbolCodes[symbol] : letter):x2}>";
+                Put($"/{font} {Number(run.Level == 0 ? size : size * Lettering.ScriptSize)} Tf [{codes}] TJ");
+            }
+        }
+
+        Put("ET");
+    }
+
+    private void Put(string operators) => page.Append(operators).Append('\n');
+
+    private static string Numbers(params double[] values) => string.Join(' ', Array.ConvertAll(values, Number));
+
+    private static string Colour(OxyColor colour) => Numbers(colour.R / 255.0, colour.G / 255.0, colour.B / 255.0);
+
+    private static string Image(Raster raster) => Stream(
+        $"/Type /XObject /Subtype /Image /Width {raster.Width} /Height {raster.Height} /BitsPerComponent 8 "
+            + $"/ColorSpace [/Indexed /DeviceRGB 255 <{Convert.ToHexString(raster.Colours)}>] ",
+        Raster.Deflate(raster.Pixels));
+
+    private static string Stream(string entries, byte[] deflated) =>
+        $"<< {entries}/Filter /FlateDecode /Length {deflated.Length} >>\n"
+        + $"stream\n{Encoding.Latin1.GetString(deflated)}\nendstream";
+
+    /// <summary>Each character is one byte, so a position in the text is an offset in the file.</summary>
+    private static byte[] Document(string[] objects)
+    {
+        var file = new StringBuilder("%PDF-1.4\n%\u00E2\u00E3\u00CF\u00D3\n");
+        var offsets = new StringBuilder($"xref\n0 {objects.Length + 1}\n0000000000 65535 f \n");
+        for (int index = 0; index < objects.Length; index++)
+        {
+            offsets.Append(CultureInfo.InvariantCulture, $"{file.Length:D10} 00000 n \n");
+            file.Append(index + 1).Append(" 0 obj\n").Append(objects[index]).Append("\nendobj\n");
+        }
+
+        return Encoding.Latin1.GetBytes(
+            $"{file}{offsets}trailer\n<< /Size {objects.Length + 1} /Root 1 0 R >>\nstartxref\n{file.Length}\n%%EOF\n");
+    }
+}

@@ -1,0 +1,119 @@
+using System.Net;
+using System.Text;
+using OxyPlot;
+using static KzActors.Cli.Figures.Drawing.Canvas;
+
+namespace KzActors.Cli.Figures.Drawing;
+
+/// <summary>Writes SVG that can stand in a file or inside a page, where <paramref name="id"/> must be unique.</summary>
+internal sealed class SvgFile(string id)
+{
+    private readonly StringBuilder body = new();
+    private readonly List<string> clips = [];
+
+    public string Write(List<Mark> marks, string title, double width, double height)
+    {
+        foreach (var mark in marks)
+        {
+            switch (mark)
+            {
+                case Outline outline:
+                    Draw(outline);
+                    break;
+                case Label label:
+                    Draw(label);
+                    break;
+                case Picture picture:
+                    Draw(picture);
+                    break;
+                case Clip { Area: var box }:
+                    BeginClip(Box(box));
+                    break;
+                case EndOfClip:
+                    body.Append("</g>\n");
+                    break;
+            }
+        }
+
+        string w = Number(width), h = Number(height);
+        var definitions = clips.Select((box, index) => $"<clipPath id=\"{id}-{index}\"><rect {box}/></clipPath>");
+        return $"""
+            <svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" role="img"
+            width="{w}" height="{h}" viewBox="0 0 {w} {h}" stroke-linejoin="round"
+            font-family="Helvetica, Arial, 'Liberation Sans', sans-serif">
+            <title>{WebUtility.HtmlEncode(Lettering.WithoutMarks(title))}</title>
+            <defs>{string.Concat(definitions)}</defs>
+            <rect width="{w}" height="{h}" fill="#fff"/>
+            {body}</svg>
+
+            """;
+    }
+
+    private void Draw(Picture picture) => body
+        .Append("<image ").Append(Box(picture.Area)).Append(" preserveAspectRatio=\"none\" image-rendering=\"optimizeSpeed\"")
+        .Append(" style=\"image-rendering:pixelated\" xlink:href=\"data:image/png;base64,")
+        .Append(Convert.ToBase64String(picture.Raster.ToPng())).Append("\"/>\n");
+
+    private void Draw(Outline outline)
+    {
+        var (points, closed, fill, pen) = outline;
+        body.Append("<path d=\"M");
+        for (int i = 0; i < points.Length; i++)
+        {
+            body.Append(i == 0 ? "" : " ").Append(Number(points[i].X)).Append(',').Append(Number(points[i].Y));
+        }
+
+        body.Append(closed ? "Z\"" : "\"").Append(fill is { } colour ? Paint("fill", colour) : " fill=\"none\"");
+        if (pen is not null)
+        {
+            body.Append(Paint("stroke", pen.Colour)).Append(Attribute("stroke-width", Number(pen.Thickness)));
+            body.Append(pen.Dashes is null ? "" : Attribute("stroke-dasharray", pen.DashLengths));
+        }
+
+        body.Append("/>\n");
+    }
+
+    private void Draw(Label label)
+    {
+        var (baseline, text, colour, size, degrees, anchor) = label;
+        string x = Number(baseline.X), y = Number(baseline.Y);
+        body.Append("<text").Append(Attribute("x", x)).Append(Attribute("y", y))
+            .Append(Attribute("font-size", Number(size))).Append(Paint("fill", colour))
+            .Append(anchor == HorizontalAlignment.Center ? " text-anchor=\"middle\"" : "")
+            .Append(anchor == HorizontalAlignment.Right ? " text-anchor=\"end\"" : "")
+            .Append(degrees == 0 ? "" : Attribute("transform", $"rotate({Number(degrees)} {x} {y})"))
+            .Append(" xml:space=\"preserve\">");
+        double rise = 0;
+        foreach (var run in Lettering.Runs(text))
+        {
+            // Few programs other than browsers know baseline-shift, so each run moves from the one before.
+            string style = (run.Italic ? " font-style=\"italic\"" : "")
+                + (run.Level == 0 ? "" : Attribute("font-size", Number(size * Lettering.ScriptSize)))
+                + (run.Rise == rise ? "" : Attribute("dy", Number((rise - run.Rise) * size)));
+            string letters = WebUtility.HtmlEncode(run.Text);
+            body.Append(style == "" ? letters : $"<tspan{style}>{letters}</tspan>");
+            rise = run.Rise;
+        }
+
+        body.Append("</text>\n");
+    }
+
+    private void BeginClip(string box)
+    {
+        if (!clips.Contains(box))
+        {
+            clips.Add(box);
+        }
+
+        body.Append("<g").Append(Attribute("clip-path", $"url(#{id}-{clips.IndexOf(box)})")).Append('>');
+    }
+
+    private static string Attribute(string name, string value) => $" {name}=\"{value}\"";
+
+    private static string Paint(string part, OxyColor colour) =>
+        Attribute(part, "#" + Convert.ToHexStringLower([colour.R, colour.G, colour.B]))
+        + (colour.A == 255 ? "" : Attribute(part + "-opacity", Number(colour.A / 255.0)));
+
+    private static string Box(OxyRect box) =>
+        $"x=\"{Number(box.Left)}\" y=\"{Number(box.Top)}\" width=\"{Number(box.Width)}\" height=\"{Number(box.Height)}\"";
+}

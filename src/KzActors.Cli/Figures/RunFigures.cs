@@ -1,0 +1,248 @@
+using KzActors.Cli.Figures.Drawing;
+using KzActors.Models;
+using KzActors.Observables;
+using KzActors.Theory;
+using static KzActors.Cli.Figures.Symbols;
+
+namespace KzActors.Cli.Figures;
+
+/// <summary>Chooses the figures that apply to a run. A large sweep is shown by a spread of its points.</summary>
+internal sealed class RunFigures
+{
+    private const int MostCurves = 6, MostAxes = 3, MostQuantities = 24, MostMapped = 3;
+
+    private readonly SweepResults results;
+    private readonly Sweep sweep;
+    private readonly List<string> quantities;
+
+    /// <summary>The points whose time series are drawn, and the two ends, whose single replicas are.</summary>
+    private readonly List<Point> shown, ends;
+
+    private readonly string selection;
+
+    public RunFigures(SweepResults results)
+    {
+        (this.results, sweep) = (results, results.Sweep);
+        quantities = [.. sweep.Model.Species.Select(s => Name(s.Name)), .. sweep.Model.Outputs.Select(o => Name(o.Name))];
+        var rows = results.Summary.Where(row => row.Replicas > 0).ToList();
+        shown = rows.Spread(rows.Count > MostCurves ? 5 : MostCurves).ConvertAll(row => sweep.PointAt(row.Point));
+        ends = shown.Spread(2);
+        selection = shown.Count < rows.Count ? $" {shown.Count} of the {Numerals.Count(rows.Count)} points are shown." : "";
+    }
+
+    private bool HasOrder => sweep.Model.OrderParameter is not null;
+
+    private string Bands => sweep.Replicas > 1 ? " Bands are one standard deviation over replicas." : "";
+
+    private string OfTheReplica => sweep.Histories is [var replica, ..] ? $"replica {replica}" : "one replica";
+
+    public IEnumerable<Figure> Trends()
+    {
+        for (int axis = 0, drawn = 0; axis < sweep.Axes.Length && drawn < MostAxes && shown.Count > 1; axis++)
+        {
+            if (sweep.Axes[axis].Values.Length > 1)
+            {
+                foreach (var figure in Trends(Curve.Along(results, axis), drawn++ == 0 ? "" : $"-{axis + 1}"))
+                {
+                    yield return figure;
+                }
+            }
+        }
+    }
+
+    public IEnumerable<Figure> TimeSeries()
+    {
+        var series = shown.ConvertAll(point => results.TimeSeries(point.Index));
+
+        // Quenches of very different lengths can be compared only against their control.
+        bool quenches = shown.Count > 1 && shown.TrueForAll(point => point.Ramp() is not null);
+        Plot OverPoints(string label, Func<TimeSeriesRow, Estimate?> quantity) => TimePlots.Of(
+            [
+                .. shown.Select((point, index) => Trace.OfMeans(
+                    shown.Count > 1 ? point.Describe() : null, Palette.Ordered(index, shown.Count), series[index],
+                    quantity, quenches ? point.Ramp() : null)),
+            ],
+            label, againstControl: quenches);
+
+        if (shown.Count > 0 && HasOrder)
+        {
+            yield return new Figure(
+                "order-parameter", "Order parameter", $"The mean of {Phi}{Lettering.Sup("2")} over sites.{Bands}{selection}",
+                OverPoints(Phi2, row => row.Phi2));
+        }
+
+        if (shown.Count > 0 && HasOrder && sweep.Lattice.Sites > 1)
+        {
+            yield return new Figure(
+                "walls-in-time", "Walls", $"Sign changes of {Phi} between sites.{Bands}{selection}",
+                OverPoints("walls", row => row.Walls));
+        }
+
+        // One point's species share a plot; several points' need one each.
+        int together = shown.Count == 1 ? 5 : 1, count = Math.Min(quantities.Count, MostQuantities * together);
+        string omitted = count < quantities.Count ? $" Only the first {count} species are drawn." : "";
+        for (int first = 0; first < count && shown.Count > 0; first += together)
+        {
+            var names = quantities.GetRange(first, Math.Min(together, count - first));
+            string mean = sweep.Lattice.Sites > 1 ? "mean per site" : "mean";
+            var plot = shown.Count > 1 ? OverPoints($"{names[0]}, {mean}", row => row.Quantities[first]) : TimePlots.Of(
+                [.. names.Select((name, k) => Trace.OfMeans(name, Palette.Category(k), series[0], row => row.Quantities[first + k]))],
+                mean);
+            yield return new Figure(
+                $"species-{first / together + 1}", string.Join(", ", names),
+                $"The mean over {(sweep.Lattice.Sites > 1 ? "sites and " : "")}replicas.{Bands}{selection}{omitted}", plot);
+        }
+    }
+
+    public IEnumerable<Figure> Patterns()
+    {
+        if (sweep.Lattice.Sites == 1)
+        {
+            yield break;
+        }
+
+        List<MappedField> fields = HasOrder
+            ? [MappedField.OrderParameter]
+            : [.. sweep.Model.Species.Take(MostMapped).Select((_, species) => MappedField.Species(sweep.Model, species))];
+        var kept = Kept();
+        for (int index = 0; index < fields.Count && kept.Count > 0; index++)
+        {
+            yield return Map(kept, fields[index], index == 0 ? "" : $"-{index + 1}");
+        }
+
+        var frozen = ends.FindAll(point => results.Fields(point.Index).Count > 0);
+        if (frozen.Count > 0)
+        {
+            var first = results.Fields(frozen[0].Index)[0];
+            yield return new Figure(
+                "freeze-out-field", "The field at freeze-out", $"One replica, at the first sample past its freeze-out.{Part(first.Extents)}",
+                Panels(frozen, (point, heading) => FieldPlots.Snapshot(
+                    first.Extents, results.Fields(point.Index)[0].Phi, MappedField.OrderParameter.Label, heading)));
+        }
+
+        if (shown.Exists(point => results.StructureFactor(point.Index) is not null))
+        {
+            yield return new Figure(
+                "structure-factor", "Structure factor at freeze-out",
+                $"Symbols are the mean over replicas; a line is the fitted Gaussian, whose full width is {Gamma}.{selection}",
+                FieldPlots.StructureFactors(results, shown));
+        }
+    }
+
+    public IEnumerable<Figure> Sites()
+    {
+        var kept = Kept();
+        var names = quantities.GetRange(0, Math.Min(5, sweep.Model.Species.Length));
+        string where = sweep.Lattice.Sites > 1 ? $"the first site of {OfTheReplica}" : OfTheReplica;
+        string some = names.Count < sweep.Model.Species.Length ? $" Only the first {names.Count} species are drawn." : "";
+        if (kept.Count == 0 || names.Count == 0)
+        {
+            yield break;
+        }
+
+        if (kept.TrueForAll(point => point.Ramp() is not null && results.Prediction(point.Index, Prediction.Lattice)?.GB is not null))
+        {
+            yield return new Figure(
+                "site", "One site through the bifurcation",
+                $"Counts at {where}, over the fixed points of the mean field. A dotted line marks its freeze-out.{some}",
+                Panels(kept, (point, heading) => TimePlots.SiteOverBranches(results, point, names, "count", 1, heading)));
+        }
+        else
+        {
+            var counts = TimePlots.SiteCounts(results, kept[0], names, "count", kept[0].Heading(0, 1));
+            yield return new Figure(
+                "site", "One history", $"Counts{(HasOrder ? " and order parameter" : "")} at {where}.{some}",
+                HasOrder ? [counts, TimePlots.SiteOrder(results, kept[0], null)] : [counts]);
+        }
+
+        if (PhasePortrait.AroundBifurcation(results, kept[0]) is { } portraits)
+        {
+            yield return new Figure("phase-portraits", "Phase portraits", PhasePortrait.Caption, portraits);
+        }
+    }
+
+    /// <summary>A plot for each point, headed (a), (b)...</summary>
+    public static Plot[] Panels(List<Point> points, Func<Point, string?, Plot> plot) =>
+        [.. points.Select((point, index) => plot(point, point.Heading(index, points.Count)))];
+
+    private List<Point> Kept() => ends.FindAll(point => results.Histories(point.Index) is [{ Frames.Count: > 1 }, ..]);
+
+    private Figure Map(List<Point> points, MappedField field, string suffix)
+    {
+        var extents = results.Histories(points[0].Index)[0].Extents;
+        if (sweep.Lattice.Sites == sweep.Lattice.Size[0])
+        {
+            bool frozen = points.Exists(point => results.Summary[point.Index].Frozen > 0);
+            return new Figure(
+                "space-time" + suffix, "Space and time",
+                $"The {(HasOrder ? "" : "count of ")}{field.Label} in {OfTheReplica}."
+                    + (frozen ? " A line marks its freeze-out." : "") + Part(extents),
+                Panels(points, (point, heading) => FieldPlots.SpaceTime(results, point, field, heading)));
+        }
+
+        return new Figure(
+            "snapshot" + suffix, "The last sample", $"The {(HasOrder ? "" : "count of ")}{field.Label} in {OfTheReplica}.{Part(extents)}",
+            Panels(points, (point, heading) =>
+            {
+                var frame = results.Histories(point.Index)[0].Frames[^1];
+                string time = $"{T} = {Numerals.Short(frame.Time)}";
+                return FieldPlots.Snapshot(extents, field.Of(frame), field.Label, heading is null ? time : $"{heading}, {time}");
+            }));
+    }
+
+    /// <summary>Says which part of the lattice a map shows, if not all of it.</summary>
+    private string Part(ImmutableArray<int> extents) =>
+        (extents.Length > 2 ? $" The plane {Lettering.Italic("z")} = 0 is shown." : "")
+        + (extents.Take(2).SequenceEqual(sweep.Lattice.Size.Take(2)) ? "" : " Only a corner of the lattice is kept.");
+
+    private IEnumerable<Figure> Trends(List<Curve> all, string suffix)
+    {
+        var curves = all.Spread(MostCurves);
+        string against = $" against {curves[0].Parameter}";
+        string bars = (sweep.Replicas > 1 ? " Bars are standard deviations over replicas." : "")
+            + (curves.Count < all.Count ? $" {curves.Count} of {Numerals.Count(all.Count)} curves are shown." : "");
+        bool defects = results.Summary.Any(row => row.Rho is not null);
+        if (defects && curves is [var curve])
+        {
+            yield return new Figure(
+                "defect-density" + suffix, "Defect density" + against, TrendPlots.DefectsCaption(curve, withRawCount: true),
+                TrendPlots.Defects(curve, withRawCount: true));
+        }
+        else if (defects)
+        {
+            yield return new Figure(
+                "defect-density" + suffix, "Defect density" + against,
+                $"At freeze-out, with the threshold. Dashed lines are the lattice theory, which has none.{bars}",
+                TrendPlots.Family(curves, $"defect density {Rho}", row => row.Rho, theory => theory.Rho));
+        }
+
+        if (results.Summary.Any(row => row.GHat is not null))
+        {
+            yield return new Figure(
+                "delay" + suffix, "Delay" + against, $"{GHat} = {GFrozen} − {GB}. Dashed lines are the lattice theory.{bars}",
+                TrendPlots.Family(curves, $"delay {GHat}", row => row.GHat, theory => theory.GHat));
+        }
+
+        // Replicas that stop at their own freeze-out have no common end.
+        if (sweep.Time.StopsAtFreezeOut && results.Summary.Any(row => row.Frozen > 0))
+        {
+            yield break;
+        }
+
+        if (HasOrder && sweep.Lattice.Sites > 1)
+        {
+            yield return new Figure(
+                "walls" + suffix, "Walls" + against, $"Sign changes of {Phi} at the end of the run.{bars}",
+                curves.Count == 1 ? TrendPlots.Walls(curves[0]) : TrendPlots.Family(curves, "walls at the end", row => row.Walls));
+        }
+
+        var last = curves.SelectMany(each => each.Rows)
+            .ToDictionary(row => row.Point, row => results.TimeSeries(row.Point) is [.., var final] ? final : null);
+        for (int quantity = 0; quantity < Math.Min(quantities.Count, MostCurves); quantity++)
+        {
+            yield return new Figure(
+                $"final-{quantity + 1}{suffix}", quantities[quantity] + against, $"The mean per site at the end of the run.{bars}",
+                TrendPlots.Family(curves, $"{quantities[quantity]} at the end", row => last[row.Point]?.Quantities[quantity]));
+        }
+    }
+}

@@ -1,0 +1,109 @@
+using KzActors.Cli.Figures.Drawing;
+using KzActors.Models;
+using KzActors.Observables;
+using KzActors.Theory;
+using OxyPlot;
+using OxyPlot.Annotations;
+using static KzActors.Cli.Figures.Symbols;
+
+namespace KzActors.Cli.Figures;
+
+/// <summary>A curve of a plot against time: a mean over replicas, or the path of one site.</summary>
+internal sealed record Trace(string? Title, OxyColor Colour, List<Datum> Data)
+{
+    public static Trace OfMeans(
+        string? title, OxyColor colour, IReadOnlyList<TimeSeriesRow> rows, Func<TimeSeriesRow, Estimate?> quantity,
+        Ramp? ramp = null)
+    {
+        List<Datum> data = new(rows.Count);
+        foreach (var row in rows)
+        {
+            var estimate = quantity(row);
+            data.Add(new Datum(ramp?.At(row.Time) ?? row.Time, estimate?.Mean ?? double.NaN, estimate?.Sd ?? double.NaN));
+        }
+
+        return new Trace(title, colour, data.Thinned());
+    }
+
+    /// <summary>The first site of a history, if there is one.</summary>
+    public static Trace OfSite(string? title, OxyColor colour, History? history, Func<Frame, double> value, Ramp? ramp = null) =>
+        new(title, colour, (history?.Frames ?? [])
+            .Select(frame => new Datum(ramp?.At(frame.Time) ?? frame.Time, value(frame))).ToList().Thinned());
+}
+
+/// <summary>Quantities against time or the control: time series, and the paper's figures 5 and 7.</summary>
+internal static class TimePlots
+{
+    /// <summary>The y axis is logarithmic if the traces are positive after their start, and span three decades.</summary>
+    public static Plot Of(
+        IReadOnlyList<Trace> traces, string label, string? heading = null, bool againstControl = false, double height = 230)
+    {
+        double least = double.PositiveInfinity, greatest = 0;
+        foreach (var datum in traces.SelectMany(trace => trace.Data.Skip(1)).Where(datum => !double.IsNaN(datum.Y)))
+        {
+            (least, greatest) = (Math.Min(least, datum.Y), Math.Max(greatest, datum.Y));
+        }
+
+        var plot = new Plot(
+            new Scale(againstControl ? $"control {G}" : $"time {T}") { Padding = 0 },
+            new Scale(label, logarithmic: least > 0 && greatest > 300 * least))
+        {
+            Heading = heading,
+            Height = height,
+        };
+        foreach (var trace in traces)
+        {
+            plot.Band(trace.Data, trace.Colour).Line(trace.Data, trace.Colour, trace.Title, thickness: 1.3);
+        }
+
+        return plot;
+    }
+
+    /// <summary>The counts at one site of the first kept replica.</summary>
+    public static Plot SiteCounts(
+        SweepResults results, Point point, IReadOnlyList<string> names, string label, string? heading)
+    {
+        var history = FirstHistory(results, point);
+        var traces = names.Select((name, species) =>
+            Trace.OfSite(name, Palette.Category(species), history, frame => frame.Counts[species][0]));
+        return Of([.. traces], label, heading, height: 170);
+    }
+
+    public static Plot SiteOrder(SweepResults results, Point point, string? heading) => Of(
+        [Trace.OfSite(null, Palette.Green, FirstHistory(results, point), frame => frame.Phi![0])],
+        MappedField.OrderParameter.Label, heading, height: 170);
+
+    /// <summary>One site's counts, in units of <paramref name="unit"/>, over the mean field's fixed points.</summary>
+    public static Plot SiteOverBranches(
+        SweepResults results, Point point, IReadOnlyList<string> names, string label, double unit, string? heading)
+    {
+        var plot = new Plot(new Scale($"control {G}") { Padding = 0 }, new Scale(label)) { Heading = heading, Height = 190 };
+        if (FirstHistory(results, point) is not { Frames: [var first, .., var last] } history || point.Ramp() is not { } ramp)
+        {
+            return plot;
+        }
+
+        foreach (var (species, name) in names.Index())
+        {
+            var trace = Trace.OfSite(name, Palette.Category(species), history, frame => frame.Counts[species][0] / unit, ramp);
+            plot.Line(trace.Data, trace.Colour, name, thickness: 1);
+        }
+
+        foreach (var branch in Branch.Between(point, ramp, first.Time, last.Time))
+        {
+            for (int species = 0; species < names.Count; species++)
+            {
+                plot.Line(
+                    branch.Path.Select(step => new Datum(ramp.At(step.Time), step.State[species] / unit)), Palette.Black,
+                    branch.Stable ? "stable" : "unstable", branch.Stable ? LineStyle.Solid : LineStyle.Dash, 1.1);
+            }
+        }
+
+        return results.Replicas(point.Index).FirstOrDefault(row => row.Replica == history.Replica)?.FreezeOutTime is { } time
+            ? plot.Rule(LineAnnotationType.Vertical, ramp.At(time), Palette.Grey, LineStyle.Dot, 1.3)
+            : plot;
+    }
+
+    private static History? FirstHistory(SweepResults results, Point point) =>
+        results.Histories(point.Index) is [var history, ..] ? history : null;
+}
