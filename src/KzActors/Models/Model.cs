@@ -14,6 +14,9 @@ internal sealed record Model(
     /// <summary>Quantities computed from a site's state that get result columns like a species.</summary>
     public ImmutableArray<Output> Outputs { get; init; } = [];
 
+    /// <summary>The names that the user gave to expressions, kept only so that the model can be written out legibly.</summary>
+    public ImmutableArray<Definition> Definitions { get; init; } = [];
+
     public Expr? OrderParameter { get; init; }
 
     /// <summary>The control parameter g, a function of time and parameters only.</summary>
@@ -38,6 +41,7 @@ internal sealed record Model(
                 }),
             ],
             Outputs = [.. Outputs.Select(o => o with { Value = Bound(o.Value) })],
+            Definitions = [],
             OrderParameter = Optional(OrderParameter),
             Control = Optional(Control),
         };
@@ -76,3 +80,5 @@ internal sealed record ModelEvent(string Name, Expr Trigger, ImmutableArray<Assi
 internal sealed record Assignment(int Species, Expr Value);
 
 internal sealed record Output(string Name, Expr Value);
+
+internal sealed record Definition(string Name, Expr Value);

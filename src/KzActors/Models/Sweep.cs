@@ -6,6 +6,8 @@ namespace KzActors.Models;
 /// <summary>A validated sweep: a model, the parameter values to visit, and how to simulate each.</summary>
 internal sealed record Sweep(Model Model, TimeSettings Time)
 {
+    public static readonly Lattice DefaultLattice = new([200], Periodic: true);
+
     /// <summary>The points are the product of the axes; the last axis varies fastest.</summary>
     public ImmutableArray<SweepAxis> Axes { get; init; } = [];
 
@@ -18,7 +20,7 @@ internal sealed record Sweep(Model Model, TimeSettings Time)
     /// <summary>Overrides the step that leaping would choose. Reads parameters only.</summary>
     public Expr? LeapStep { get; init; }
 
-    public Lattice Lattice { get; init; } = new([200], Periodic: true);
+    public Lattice Lattice { get; init; } = DefaultLattice;
 
     public Decomposition Decomposition { get; init; } = new();
 
@@ -41,10 +43,26 @@ internal sealed record Sweep(Model Model, TimeSettings Time)
             values[Axes[axis].Parameter] = swept[axis] = Axes[axis].Values[rest % Axes[axis].Values.Length];
         }
 
-        double ValueOf(int parameter) => values[parameter] ??= Number(Model.Parameters[parameter].Value);
-        double Number(Expr e) => ((Constant)e.Substitute(leaf => leaf is ParameterValue p ? ValueOf(p.Index) : leaf)).Value;
+        double Number(Expr e) =>
+            ((Constant)e.Substitute(leaf => leaf is ParameterValue p ? values[p.Index]!.Value : leaf)).Value;
 
-        var model = Model.Bind([.. Enumerable.Range(0, values.Length).Select(ValueOf)]);
+        // Defaults read one another in chains of any length, so this keeps its own stack.
+        var pending = new Stack<int>(Enumerable.Range(0, values.Length));
+        while (pending.TryPeek(out int next))
+        {
+            var value = Model.Parameters[next].Value;
+            var unknown = value.Nodes().OfType<ParameterValue>().Where(p => values[p.Index] is null).ToList();
+            if (values[next] is null && unknown.Count > 0)
+            {
+                unknown.ForEach(p => pending.Push(p.Index));
+            }
+            else
+            {
+                values[pending.Pop()] ??= Number(value);
+            }
+        }
+
+        var model = Model.Bind([.. values.Select(value => value!.Value)]);
         var times = new SampleTimes(Number(Time.Start), Number(Time.End), Number(Time.Sample));
         return new Point(this, index, [.. swept], model, times, LeapStep is null ? null : Number(LeapStep));
     }

@@ -1,0 +1,47 @@
+using KzActors.Configuration.Formulas;
+using KzActors.Expressions;
+using KzActors.Models;
+
+namespace KzActors.Configuration;
+
+/// <summary>Refuses events that the engine could not fire exactly as they are written.</summary>
+internal static class EventRules
+{
+    public static void Check(List<EventDraft> drafts, List<ModelEvent> events, Scope scope)
+    {
+        var setters = events.SelectMany(e => e.Assignments, (e, assignment) => (Event: e, assignment.Species))
+            .ToLookup(set => set.Species, set => set.Event);
+        foreach (var (draft, linked) in drafts.Zip(events))
+        {
+            CheckTrigger(draft, linked.Trigger, scope);
+
+            // Reading again makes no difference unless another event can have changed what is read.
+            var rival = (draft.Rereads?.Formulas ?? [])
+                .SelectMany(formula => scope.Resolve(formula, "an event", Inputs.Site).Nodes().OfType<Count>())
+                .SelectMany(count => setters[count.Species])
+                .FirstOrDefault(other => !ReferenceEquals(other, linked));
+            if (rival is not null)
+            {
+                throw draft.Rereads!.Origin.Error(
+                    $"{draft.Rereads.Setting} is not supported on '{draft.Name}', because the event '{rival.Name}' changes what it reads.");
+            }
+        }
+    }
+
+    /// <summary>The instants at which time alone flips a trigger must be known before the run.</summary>
+    private static void CheckTrigger(EventDraft draft, Expr trigger, Scope scope)
+    {
+        var at = draft.Trigger.Origin;
+        bool drifts = trigger.Fold(leaf => leaf is Time, (call, arguments) =>
+            !arguments.Contains(true) || !call.IsComparison() ? arguments.Contains(true)
+            : scope.InputsOf(call).HasFlag(Inputs.Species) ? throw at.Error(
+                $"the trigger of '{draft.Name}' mixes time and a species or variable in one comparison, which is not supported. Compare each on its own, as in t >= 10 and A > 5.")
+            : call.Operator == Operator.Equal ? throw at.Error(
+                $"the trigger of '{draft.Name}' tests time for equality, which holds for no length of time. Use >=.")
+            : false);
+        if (drifts)
+        {
+            throw at.Error($"the trigger of '{draft.Name}' may read time only in a comparison, such as t >= 10.");
+        }
+    }
+}

@@ -1,0 +1,33 @@
+using KzActors.Configuration.Hocon;
+using KzActors.Configuration.Text;
+using KzActors.Expressions;
+
+namespace KzActors.Configuration.Formulas;
+
+/// <summary>An expression as a user wrote it: its names are still <see cref="Symbol"/>s.</summary>
+internal sealed record Formula(Expr Syntax, Origin Origin)
+{
+    public IEnumerable<Symbol> Symbols => Syntax.Nodes().OfType<Symbol>();
+
+    public static Formula Read(Setting setting) =>
+        new(FormulaParser.Parse(setting.Text("a number or an expression"), setting.Origin), setting.Origin);
+
+    /// <summary>A finite number, which may be written as arithmetic on numbers.</summary>
+    public static double Number(Setting setting)
+    {
+        var syntax = FormulaParser.Parse(setting.Text("a number"), setting.Origin);
+        var value = syntax as Constant ?? syntax.Substitute(leaf =>
+            leaf is Symbol symbol ? Functions.Constant(symbol.Name) ?? throw setting.Mismatch("a number") : leaf);
+        return value is Constant { Value: var number } && double.IsFinite(number)
+            ? number
+            : throw setting.Mismatch("a finite number");
+    }
+}
+
+/// <summary>A name that has not been looked up yet.</summary>
+internal sealed class Symbol(string name, bool atNeighbour = false) : Expr
+{
+    public string Name { get; } = name;
+
+    public bool AtNeighbour { get; } = atNeighbour;
+}
