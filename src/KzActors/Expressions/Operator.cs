@@ -1,3 +1,5 @@
+using KzActors.Arithmetic;
+
 namespace KzActors.Expressions;
 
 /// <summary>
@@ -32,26 +34,39 @@ internal static class Operators
 {
     public static double Apply(this Operator op, ReadOnlySpan<double> x) => op switch
     {
+        // The commonest four skip the lanes: mean fields evaluate them millions of times.
         Operator.Add => x[0] + x[1],
         Operator.Subtract => x[0] - x[1],
         Operator.Multiply => x[0] * x[1],
         Operator.Divide => x[0] / x[1],
-        Operator.Power => Math.Pow(x[0], x[1]),
-        Operator.Min => Math.Min(x[0], x[1]),
-        Operator.Max => Math.Max(x[0], x[1]),
-        Operator.Less => x[0] < x[1] ? 1 : 0,
-        Operator.LessOrEqual => x[0] <= x[1] ? 1 : 0,
-        Operator.Equal => x[0] == x[1] ? 1 : 0,
-        Operator.Negate => -x[0],
-        Operator.Abs => Math.Abs(x[0]),
-        Operator.Floor => Math.Floor(x[0]),
-        Operator.Sqrt => Math.Sqrt(x[0]),
-        Operator.Exp => Math.Exp(x[0]),
-        Operator.Log => Math.Log(x[0]),
-        Operator.Sin => Math.Sin(x[0]),
-        Operator.Cos => Math.Cos(x[0]),
-        Operator.Atan => Math.Atan(x[0]),
-        Operator.If => x[0] != 0 ? x[1] : x[2],
+        _ => op.Apply(x[0], x.Length > 1 ? x[1] : 0, x.Length > 2 ? x[2] : 0).Value,
+    };
+
+    public static Lane Apply(this Operator op, Lane a, Lane b = default, Lane c = default) => op switch
+    {
+        Operator.Add => a + b,
+        Operator.Subtract => a - b,
+        Operator.Multiply => a * b,
+        Operator.Divide => a / b,
+        Operator.Power => LaneMath.Pow(a, b),
+        Operator.Min => Lane.Select(Lane.Equal(a, a), Lane.Min(a, b), a),
+        Operator.Max => Lane.Select(Lane.Equal(a, a), Lane.Max(a, b), a),
+        Operator.Less => (a < b).Number,
+        Operator.LessOrEqual => (a <= b).Number,
+        Operator.Equal => Lane.Equal(a, b).Number,
+        Operator.Negate => -a,
+        Operator.Abs => Lane.Abs(a),
+        Operator.Floor => Lane.Floor(a),
+        Operator.Sqrt => Lane.Sqrt(a),
+        Operator.Exp => LaneMath.Exp(a),
+        Operator.Log => LaneMath.Log(a),
+        Operator.Sin => LaneMath.Sin(a),
+        Operator.Cos => LaneMath.Cos(a),
+        Operator.Atan => LaneMath.Atan(a),
+        Operator.If => Lane.Select(Lane.Equal(a, 0), c, b),
         _ => throw new ArgumentOutOfRangeException(nameof(op)),
     };
+
+    /// <summary>Whether the value jumps as its arguments vary.</summary>
+    public static bool IsStep(this Operator op) => op is Operator.Less or Operator.LessOrEqual or Operator.Equal or Operator.Floor;
 }

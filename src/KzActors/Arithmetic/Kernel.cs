@@ -1,0 +1,94 @@
+using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
+
+namespace KzActors.Arithmetic;
+
+/// <summary>Where a kernel finds its data. Offsets count cells.</summary>
+internal unsafe struct KernelFrame
+{
+    public double* Rows;
+    public nint RowStride;
+    public double* Records;
+    public nint RecordBytes;
+
+    /// <summary>The cells whose records a kernel loads and stores.</summary>
+    public int* Cells;
+
+    /// <summary>Receives the collected cells. It needs room for one vector more than can be found.</summary>
+    public int* Found;
+    public FaceOffsets Offsets;
+    public UniformValues Uniforms;
+
+    [InlineArray(6)]
+    internal struct FaceOffsets
+    {
+        private nint _first;
+    }
+
+    [InlineArray(4)]
+    internal struct UniformValues
+    {
+        private double _first;
+    }
+}
+
+/// <summary>A compiled loop over cells.</summary>
+internal sealed unsafe class Kernel
+{
+    /// <summary>The most cells a kernel with scratch slots takes in one call, so that the slots stay in cache.</summary>
+    public const int Chunk = 128;
+
+    /// <summary>A kernel works on whole groups of up to this many cells, so it may run past the last one asked for.</summary>
+    public const int Overrun = 16;
+
+    /// <summary>Not a power of two, so that slots do not compete for the same cache sets.</summary>
+    public const int ScratchStride = Chunk + 8;
+
+    // Numbers are passed in a table, so the points of a sweep share machine code.
+    private static readonly ConcurrentDictionary<string, Lazy<Body>> Compiled = new();
+
+    private readonly Body _body;
+    private readonly AlignedArray<double> _numbers;
+
+    internal Kernel(string name, int width, int vectors, int scratchSlots, Instruction[] instructions)
+    {
+        var slots = new Dictionary<Lane, int>();
+        List<int> shape = [width, vectors];
+        foreach (var instruction in instructions)
+        {
+            shape.AddRange([instruction.Index, (int)instruction.Opcode, instruction.Operand, instruction.Face]);
+            foreach (var argument in instruction.Arguments)
+            {
+                if (argument.IsNumber)
+                {
+                    slots.TryAdd(argument, slots.Count);
+                }
+
+                shape.Add(argument.Source?.Index ?? ~slots[argument]);
+            }
+        }
+
+        _numbers = new AlignedArray<double>(slots.Count);
+        foreach (var (number, slot) in slots)
+        {
+            _numbers.Span[slot] = number.Value;
+        }
+
+        string key = new(MemoryMarshal.Cast<int, char>(CollectionsMarshal.AsSpan(shape)));
+        _body = Compiled.GetOrAdd(key, _ => new(() => KernelEmitter.Emit(name, width, vectors, instructions, slots))).Value;
+        ScratchSlots = scratchSlots;
+    }
+
+    internal delegate int Body(KernelFrame* frame, double* numbers, double* scratch, nint first, nint count);
+
+    /// <summary>The widest vector this processor handles well. Two lanes work everywhere, in software if need be.</summary>
+    public static int NativeWidth { get; } = Avx512DQ.IsSupported ? 8 : Avx2.IsSupported ? 4 : 2;
+
+    public int ScratchSlots { get; }
+
+    /// <summary>Runs over <paramref name="count"/> cells and returns how many were collected.</summary>
+    public int Run(KernelFrame* frame, double* scratch, int first, int count) =>
+        _body(frame, _numbers.Pointer, scratch, first, count);
+}

@@ -1,0 +1,150 @@
+using System.Collections.Concurrent;
+using System.Reflection;
+using System.Reflection.Emit;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
+namespace KzActors.Arithmetic;
+
+/// <summary>
+/// Maps lane arithmetic to the vector intrinsics of one width. It calls them directly: wrappers would exhaust the JIT's
+/// inlining budget in a long kernel.
+/// </summary>
+internal sealed class VectorInstructions(ILGenerator il, int width)
+{
+    private static readonly ConcurrentDictionary<(Type, string, Type), MethodInfo> Methods = new();
+
+    private readonly Type _portable = width switch { 8 => typeof(Vector512), 4 => typeof(Vector256), _ => typeof(Vector128) };
+    private readonly Type _open = width switch { 8 => typeof(Vector512<>), 4 => typeof(Vector256<>), _ => typeof(Vector128<>) };
+
+    public Type Type => Of<double>();
+
+    /// <summary>From the address of a double.</summary>
+    public void Broadcast()
+    {
+        il.Emit(OpCodes.Ldind_R8);
+        il.Emit(OpCodes.Call, Methods.GetOrAdd((_portable, "Create", typeof(double)), _ => _portable.GetMethod("Create", [typeof(double)])!));
+    }
+
+    /// <summary>One bit a lane, as a 64-bit integer.</summary>
+    public void MaskBits()
+    {
+        Call<double>(_portable, "ExtractMostSignificantBits");
+        il.Emit(OpCodes.Conv_U8);
+    }
+
+    public void Compute(Opcode opcode, int operand, Action<int> argument)
+    {
+        switch (opcode)
+        {
+            case Opcode.Min or Opcode.Max when width == 2:
+                // Other processors' own minimum treats NaN differently.
+                argument(opcode == Opcode.Min ? 0 : 1);
+                argument(opcode == Opcode.Min ? 1 : 0);
+                Call<double>(_portable, "LessThan");
+                Arguments(2, argument);
+                Call<double>(_portable, "ConditionalSelect");
+                break;
+            case Opcode.Min or Opcode.Max:
+                Arguments(2, argument);
+                Call<double>(width == 8 ? typeof(Avx512F) : typeof(Avx), opcode.ToString());
+                break;
+            case Opcode.RotateLeft when width < 8:
+                Compute(Opcode.ShiftLeft, operand, argument);
+                Compute(Opcode.ShiftRight, 64 - operand, argument);
+                Call<double>(Type, "op_BitwiseOr");
+                break;
+            case Opcode.ShiftLeft or Opcode.ShiftRight or Opcode.RotateLeft:
+                AsIntegers(1, argument);
+                il.Emit(OpCodes.Ldc_I4, operand);
+                Call<ulong>(opcode == Opcode.RotateLeft ? typeof(Avx512F) : Of<ulong>(), Name(opcode));
+                Call<ulong>(_portable, "AsDouble");
+                break;
+            case Opcode.AddBits:
+                AsIntegers(2, argument);
+                Call<ulong>(Of<ulong>(), "op_Addition");
+                Call<ulong>(_portable, "AsDouble");
+                break;
+            case Opcode.ZipEven or Opcode.ZipOdd:
+                Zip(operand, opcode == Opcode.ZipOdd, argument);
+                break;
+            default:
+                Arguments(Instruction.Arity(opcode), argument);
+                Call<double>(Name(opcode).StartsWith("op_", StringComparison.Ordinal) ? Type : _portable, Name(opcode));
+                break;
+        }
+    }
+
+    private static string Name(Opcode opcode) => opcode switch
+    {
+        Opcode.Add => "op_Addition",
+        Opcode.Subtract => "op_Subtraction",
+        Opcode.Multiply => "op_Multiply",
+        Opcode.Divide => "op_Division",
+        Opcode.And or Opcode.Both => "op_BitwiseAnd",
+        Opcode.Or or Opcode.Either => "op_BitwiseOr",
+        Opcode.Xor => "op_ExclusiveOr",
+        Opcode.Not => "op_OnesComplement",
+        Opcode.ShiftLeft => "op_LeftShift",
+        Opcode.ShiftRight => "op_UnsignedRightShift",
+        Opcode.Less => "LessThan",
+        Opcode.LessOrEqual => "LessThanOrEqual",
+        Opcode.Equal => "Equals",
+        Opcode.Fma => "FusedMultiplyAdd",
+        Opcode.Select => "ConditionalSelect",
+        _ => opcode.ToString(),
+    };
+
+    private static Vector128<double> ZipPair(Vector128<double> a, Vector128<double> b, int lane) => Vector128.Create(a[lane], b[lane]);
+
+    private static void Arguments(int count, Action<int> argument)
+    {
+        for (int n = 0; n < count; n++)
+        {
+            argument(n);
+        }
+    }
+
+    /// <summary>One stage of a transpose: the even or the odd runs of lanes, from two vectors.</summary>
+    private void Zip(int run, bool odd, Action<int> argument)
+    {
+        Arguments(2, argument);
+        if (width == 2)
+        {
+            il.Emit(OpCodes.Ldc_I4, odd ? 1 : 0);
+            Call<double>(typeof(VectorInstructions), nameof(ZipPair));
+        }
+        else if (run == 1)
+        {
+            Call<double>(width == 8 ? typeof(Avx512F) : typeof(Avx), odd ? "UnpackHigh" : "UnpackLow");
+        }
+        else if (width == 4)
+        {
+            il.Emit(OpCodes.Ldc_I4, odd ? 0x31 : 0x20);
+            Call<double>(typeof(Avx), "Permute2x128");
+        }
+        else
+        {
+            // This takes alternate quarters of each vector. Done twice, it transposes the four quarters.
+            il.Emit(OpCodes.Ldc_I4, odd ? 0xDD : 0x88);
+            Call<double>(typeof(Avx512F), "Shuffle4x128");
+        }
+    }
+
+    private void AsIntegers(int count, Action<int> argument) => Arguments(count, n =>
+    {
+        argument(n);
+        Call<double>(_portable, "AsUInt64");
+    });
+
+    private Type Of<T>() => _open.MakeGenericType(typeof(T));
+
+    /// <summary>Calls the overload that takes vectors of <typeparamref name="T"/>, and at most an integer besides.</summary>
+    private void Call<T>(Type owner, string name) => il.Emit(OpCodes.Call, Methods.GetOrAdd((owner, name, Of<T>()), key =>
+        owner.GetMember(name, BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic)
+            .Cast<MethodInfo>()
+            .Select(method => method.IsGenericMethodDefinition ? method.MakeGenericMethod(typeof(T)) : method)
+            .First(method => method.GetParameters().Select(p => p.ParameterType).ToArray() is var types
+                && types[0] == key.Item3
+                && types.All(type => type == key.Item3 || type == typeof(int) || type == typeof(byte)))));
+}
