@@ -6,30 +6,79 @@ namespace KzActors.Observables;
 /// <summary>Folds a sweep's batches, in any order, into its results. Not thread-safe.</summary>
 internal sealed class SweepResults(Sweep sweep)
 {
+    private readonly PointResults?[] points = new PointResults?[sweep.PointCount];
+    private readonly SortedDictionary<int, string> failures = [];
+    private readonly Dictionary<int, IReadOnlyList<Prediction>> predictions = [];
+    private readonly Lazy<Shells> shells = new(() => new Shells(sweep.Lattice));
+    private SummaryRow[]? summary;
+    private List<FitRow>? fits;
+
     public Sweep Sweep => sweep;
 
     /// <summary>A row for every point, in order.</summary>
-    public IReadOnlyList<SummaryRow> Summary => throw new NotImplementedException();
+    public IReadOnlyList<SummaryRow> Summary => summary ??= [.. Enumerable.Range(0, points.Length).Select(Summarise)];
 
-    public IReadOnlyList<FitRow> Fits => throw new NotImplementedException();
+    public IReadOnlyList<FitRow> Fits => fits ??= PowerLaws.Fit(sweep, Summary);
 
-    public IReadOnlyList<FailedPoint> Failed => throw new NotImplementedException();
+    public IReadOnlyList<FailedPoint> Failed => [.. failures.Select(failure => new FailedPoint(failure.Key, failure.Value))];
 
-    /// <summary>A batch that was added before is ignored.</summary>
-    public void Add(BatchResult result) => throw new NotImplementedException();
+    /// <summary>A batch that was added before is ignored, and so is one of a failed point.</summary>
+    public void Add(BatchResult result)
+    {
+        if (!failures.ContainsKey(result.Batch.Point))
+        {
+            (points[result.Batch.Point] ??= new PointResults(sweep.Replicas, shells)).Add(result);
+            (summary, fits) = (null, null);
+        }
+    }
 
-    public void Fail(int point, string cause) => throw new NotImplementedException();
+    /// <summary>Drops the point's batches too: which of them had finished depends on how the run was split.</summary>
+    public void Fail(int point, string cause)
+    {
+        failures.TryAdd(point, cause);
+        (points[point], summary, fits) = (null, null, null);
+    }
 
-    public IReadOnlyList<ReplicaRow> Replicas(int point) => throw new NotImplementedException();
+    public IReadOnlyList<ReplicaRow> Replicas(int point) => points[point]?.Replicas ?? [];
 
-    public IReadOnlyList<TimeSeriesRow> TimeSeries(int point) => throw new NotImplementedException();
+    /// <summary>The samples that every replica reached.</summary>
+    public IReadOnlyList<TimeSeriesRow> TimeSeries(int point) => points[point]?.TimeSeries(sweep.PointAt(point)) ?? [];
 
-    public IReadOnlyList<History> Histories(int point) => throw new NotImplementedException();
+    public IReadOnlyList<History> Histories(int point) => points[point]?.Histories ?? [];
 
-    public IReadOnlyList<FreezeOutField> Fields(int point) => throw new NotImplementedException();
+    public IReadOnlyList<FreezeOutField> Fields(int point) => points[point]?.Fields ?? [];
 
-    public StructureFactor? StructureFactor(int point) => throw new NotImplementedException();
+    /// <summary>Null if no replica froze out.</summary>
+    public StructureFactor? StructureFactor(int point) => points[point]?.Spectrum?.Mean;
 
     /// <summary>The paper's prediction, then the lattice's; none if the model has no control.</summary>
-    public IReadOnlyList<Prediction> Theory(int point) => throw new NotImplementedException();
+    public IReadOnlyList<Prediction> Theory(int point) => predictions.TryGetValue(point, out var known)
+        ? known
+        : predictions[point] = sweep.Model.Control is null ? [] : Prediction.At(sweep.PointAt(point));
+
+    private SummaryRow Summarise(int point)
+    {
+        var row = new SummaryRow(point, sweep.PointAt(point).Swept);
+        if (failures.ContainsKey(point))
+        {
+            return row;
+        }
+
+        var replicas = Replicas(point);
+        var spectrum = points[point]?.Spectrum;
+        bool canFreeze = sweep.Model is { Control: not null, OrderParameter: not null };
+        return row with
+        {
+            Replicas = replicas.Count,
+            Frozen = canFreeze ? replicas.Count(replica => replica.Outcome == FreezeOutcome.Frozen) : null,
+            GHat = Over(replica => replica.GHat),
+            Rho = Over(replica => replica.Rho),
+            RhoRaw = Over(replica => replica.RhoRaw),
+            Walls = Over(replica => replica.Walls),
+            Gamma = spectrum?.Mean.Fit?.Width,
+            GammaSe = spectrum?.WidthError,
+        };
+
+        Estimate? Over(Func<ReplicaRow, double?> value) => ExactSums.EstimateOf([.. replicas.Select(value).OfType<double>()]);
+    }
 }

@@ -1,14 +1,197 @@
+using System.Runtime.CompilerServices;
 using KzActors.Models;
 
 namespace KzActors.Theory;
 
+/// <summary>
+/// Where a point's symmetric state turns unstable, and the ordered state beyond. It works in time rather than in g, so the
+/// control may be any function of t, and rates may read t directly. Every value depends only on the point, never on what
+/// was asked before. Thread-safe, and shared by all batches of the point.
+/// </summary>
 internal sealed class Bifurcation
 {
-    /// <summary>g_b. Null if the control is constant or jumps across it.</summary>
-    public double? GB => throw new NotImplementedException();
+    private const int MostCachedPoints = 256;
 
-    public static Maybe<Bifurcation> Of(Point point) => throw new NotImplementedException();
+    private static readonly ConditionalWeakTable<Sweep, Dictionary<int, Lazy<Maybe<Bifurcation>>>> Cache = [];
+
+    private readonly Lock gate = new();
+    private readonly MeanField field;
+    private readonly int firstStep;
+
+    /// <summary>The fixed points at the grid's times from <see cref="firstStep"/>, each continued from the one before.</summary>
+    private readonly List<Anchor> anchors = [];
+
+    private readonly List<double> atSamples = [];
+    private readonly double direction;
+
+    private Bifurcation(MeanField field, int stableStep, FixedPoint stable)
+    {
+        (this.field, firstStep) = (field, stableStep + 1);
+        var (before, after) = field.Grid.Bisect(stableStep, time => Continue(field, stable, time) is not { Stable: true });
+        Time = before;
+        anchors.Add(Next(new Anchor(stable, null), field.Grid[firstStep]));
+
+        double nearby = 1e-3 * (field.Grid[firstStep] - field.Grid[stableStep]), g = field.Control(before);
+        double change = field.Control(after + nearby) - field.Control(before - nearby);
+        direction = change < 0 ? -1 : 1;
+        if (Math.Abs(field.Control(after) - g) < 1e-3 * Math.Abs(change))
+        {
+            GB = Math.Abs(g) < 1e-4 * Math.Abs(change) ? 0 : g;
+        }
+    }
+
+    /// <summary>A sudden quench: the rates are those of the ordered phase from the start, and always were.</summary>
+    private Bifurcation(MeanField field, FixedPoint unstable)
+    {
+        (this.field, Time) = (field, double.NegativeInfinity);
+        anchors.Add(Next(new Anchor(unstable, null), field.Grid[0]));
+    }
+
+    /// <summary>When the symmetric state turns unstable.</summary>
+    public double Time { get; }
+
+    /// <summary>g_b. Null if the control is constant or jumps across it.</summary>
+    public double? GB { get; }
+
+    public static Maybe<Bifurcation> Of(Point point)
+    {
+        if (point.Model.OrderParameter is null || point.Model.Control is null)
+        {
+            return $"the model has no {(point.Model.Control is null ? "control" : "order parameter")}";
+        }
+
+        var points = Cache.GetValue(point.Sweep, _ => []);
+        Lazy<Maybe<Bifurcation>>? found;
+        lock (points)
+        {
+            if (!points.TryGetValue(point.Index, out found))
+            {
+                if (points.Count == MostCachedPoints)
+                {
+                    points.Clear();
+                }
+
+                found = points[point.Index] = new(() => Find(point));
+            }
+        }
+
+        return found.Value;
+    }
+
+    /// <summary>How far the control is past g_b, counted as positive on the ordered side.</summary>
+    public double? Distance(double time)
+    {
+        lock (gate)
+        {
+            return direction * (field.Control(time) - GB);
+        }
+    }
 
     /// <summary>|φ*| with the rates held at this time; 0 in the disordered phase.</summary>
-    public double PhiStar(double time) => throw new NotImplementedException();
+    public double PhiStar(double time)
+    {
+        if (time <= Time)
+        {
+            return 0;
+        }
+
+        lock (gate)
+        {
+            int index = Math.Max(field.Grid.Ceiling(time) - firstStep, 0);
+            while (anchors.Count <= index)
+            {
+                anchors.Add(Next(anchors[^1], field.Grid[firstStep + anchors.Count]));
+            }
+
+            // Newton's method is safest from the later side, where the ordered state is further from the symmetric one.
+            var (earlier, later) = (anchors[Math.Max(index - 1, 0)], anchors[index]);
+            var ordered = earlier.Ordered is null || later.Ordered is null ? null : field.Solver.Refine(later.Ordered.State, time);
+            ordered = ordered is { Stable: true } ? ordered : Next(later, time).Ordered;
+            return ordered is not null && double.IsFinite(ordered.Phi) ? Math.Abs(ordered.Phi) : 0;
+        }
+    }
+
+    public double PhiStarAtSample(int sample)
+    {
+        lock (gate)
+        {
+            while (atSamples.Count <= sample)
+            {
+                atSamples.Add(PhiStar(field.Point.Times[atSamples.Count]));
+            }
+
+            return atSamples[sample];
+        }
+    }
+
+    private static Maybe<Bifurcation> Find(Point point)
+    {
+        var meanField = MeanField.Of(point);
+        if (meanField.Value is not { } field)
+        {
+            return meanField.Reason!;
+        }
+
+        if (field.Solver.Settle(field.Initial, point.Times.Start) is not { } start)
+        {
+            return "the mean field reaches no fixed point from the initial state";
+        }
+
+        var found = Forwards(field, start, start.Stable ? field.Grid.Last : field.Grid.Steps)
+            ?? (start.Stable ? null : Backwards(field, start) ?? new Bifurcation(field, start));
+        if (found is null)
+        {
+            return "the mean field's uniform state never turns unstable, so there is no bifurcation";
+        }
+
+        return found.anchors[0].Ordered is { Phi: not 0 }
+            ? found
+            : "past the instability the mean field has no stable fixed point with φ ≠ 0";
+    }
+
+    private static Bifurcation? Forwards(MeanField field, FixedPoint symmetric, int lastStep)
+    {
+        for (int step = 0; step < lastStep && Continue(field, symmetric, field.Grid[step + 1]) is { } next; step++)
+        {
+            if (symmetric.Stable && !next.Stable)
+            {
+                return new Bifurcation(field, step, symmetric);
+            }
+
+            symmetric = next;
+        }
+
+        return null;
+    }
+
+    private static Bifurcation? Backwards(MeanField field, FixedPoint symmetric)
+    {
+        for (int step = -1; step >= field.Grid.First && Continue(field, symmetric, field.Grid[step]) is { } earlier; step--)
+        {
+            if (earlier.Stable)
+            {
+                return new Bifurcation(field, step, earlier);
+            }
+
+            symmetric = earlier;
+        }
+
+        return null;
+    }
+
+    private static FixedPoint? Continue(MeanField field, FixedPoint known, double time) =>
+        field.Solver.Refine(known.State, time) ?? field.Solver.Settle(known.State, time);
+
+    private Anchor Next(Anchor known, double time)
+    {
+        if (Continue(field, known.Symmetric, time) is not { Stable: false } symmetric)
+        {
+            return known with { Ordered = null };
+        }
+
+        var continued = known.Ordered is null ? null : field.Solver.Refine(known.Ordered.State, time);
+        return new Anchor(symmetric, continued is { Stable: true } ? continued : field.Solver.Decays(symmetric, time).FirstOrDefault());
+    }
+
+    private sealed record Anchor(FixedPoint Symmetric, FixedPoint? Ordered);
 }

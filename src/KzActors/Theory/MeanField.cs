@@ -1,21 +1,170 @@
+using System.Runtime.CompilerServices;
+using KzActors.Expressions;
 using KzActors.Models;
 
 namespace KzActors.Theory;
 
-/// <summary>The deterministic limit of a uniform lattice. A state is the count of each species at one site.</summary>
+/// <summary>
+/// The deterministic limit of a uniform lattice. A state is the count of each species at one site. Not thread-safe.
+/// </summary>
 internal sealed class MeanField
 {
-    public static Maybe<MeanField> Of(Point point) => throw new NotImplementedException();
+    private readonly Model model;
+    private readonly int species;
+    private readonly int neighbours;
+    private readonly bool[] perNeighbour;
+    private readonly GradientTape tape;
+    private readonly GradientTape control;
 
-    public double Control(double time) => throw new NotImplementedException();
+    private MeanField(Point point)
+    {
+        (Point, model, species) = (point, point.Model, point.Model.Species.Length);
+        var lattice = point.Sweep.Lattice;
+        neighbours = lattice.Size.Sum(extent => extent == 1 ? 0 : extent == 2 && !lattice.Periodic ? 1 : 2);
+        perNeighbour = [.. model.Reactions.Select(reaction => reaction.ReadsNeighbour)];
+        tape = new GradientTape(species, RatesAndPhi(model));
+        control = new GradientTape(0, [model.Control ?? double.NaN]);
+        Grid = new TimeGrid(point.Times);
+        StartsUniform = lattice.Sites == 1 || !model.Species.Any(each => each.Initial.Reads<Coordinate>());
+        Initial = MeanInitialState();
+        Solver = new FixedPointSolver(this);
+    }
+
+    public Point Point { get; }
+
+    public TimeGrid Grid { get; }
+
+    public FixedPointSolver Solver { get; }
+
+    /// <summary>The mean over sites, which fixes the totals that the reactions conserve.</summary>
+    public double[] Initial { get; }
+
+    public bool StartsUniform { get; }
+
+    public static Maybe<MeanField> Of(Point point)
+    {
+        if (!point.Model.Events.IsEmpty)
+        {
+            return "the model has events, which the mean field leaves out";
+        }
+
+        return point.Sweep.Lattice.Sites > 1 && RatesAndPhi(point.Model).Any(each => each.Reads<Coordinate>())
+            ? "the model differs from site to site, so it has no uniform mean field"
+            : new MeanField(point);
+    }
+
+    /// <summary>Each reaction's rate, each species' flux to one neighbour, and the order parameter.</summary>
+    public static Expr[] RatesAndPhi(Model model) =>
+    [
+        .. model.Reactions.Select(reaction => reaction.Rate),
+        .. model.Species.Select((each, index) => each.Hop is null ? 0 : each.Hop * new Count(index)),
+        model.OrderParameter ?? 0,
+    ];
+
+    public double Control(double time)
+    {
+        control.Evaluate([], [], time);
+        return control[0];
+    }
 
     /// <summary>A time at which the control has this value, within the run if there is one.</summary>
-    public double? TimeAt(double g) => throw new NotImplementedException();
+    public double? TimeAt(double g)
+    {
+        foreach (int step in Enumerable.Range(0, Grid.Last).Concat(Enumerable.Range(Grid.First, -Grid.First).Reverse()))
+        {
+            double before = Control(Grid[step]) - g, after = Control(Grid[step + 1]) - g;
+            if (before == 0)
+            {
+                return Grid[step];
+            }
 
-    public double[] Flow(double[] state, double time) => throw new NotImplementedException();
+            if (before * after < 0)
+            {
+                return Grid.Bisect(step, time => (Control(time) - g) * before <= 0).After;
+            }
+        }
+
+        return null;
+    }
+
+    public double[] Flow(double[] state, double time) => Expand(state, time).Drift;
 
     /// <summary>With the rates held at this time: the symmetric state, then those that it decays to if unstable.</summary>
-    public IReadOnlyList<FixedPoint> FixedPoints(double time) => throw new NotImplementedException();
-}
+    public IReadOnlyList<FixedPoint> FixedPoints(double time) =>
+        Solver.Settle(Initial, time) is { } symmetric ? [symmetric, .. Solver.Decays(symmetric, time)] : [];
 
-internal sealed record FixedPoint(double[] State, double Phi, bool Stable);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Expansion Expand(double[] state, double time)
+    {
+        int n = species, reactions = perNeighbour.Length;
+        var terms = new Expansion(n);
+        tape.Evaluate(state, state, time);
+        for (int r = 0; r < reactions; r++)
+        {
+            int copies = perNeighbour[r] ? neighbours : 1;
+            if (copies == 0)
+            {
+                continue;
+            }
+
+            double rate = copies * tape[r];
+            var slopes = tape.Gradient(r);
+            terms.InvalidRate ??= rate >= 0 ? null : model.Reactions[r].Name;
+            foreach (var (i, by) in model.Reactions[r].Changes)
+            {
+                terms.Drift[i] += by * rate;
+                terms.Turnover[i] += Math.Abs(by * rate);
+                for (int j = 0; j < n; j++)
+                {
+                    double slope = (double)by * copies * (slopes[j] + slopes[n + j]);
+                    terms.Jacobian[i * n + j] += slope;
+                    terms.Speed += Math.Abs(slope);
+                    terms.Coupling[i * n + j] += by * slopes[n + j];
+                }
+
+                foreach (var other in model.Reactions[r].Changes)
+                {
+                    terms.Noise[i * n + other.Species] += rate * by * other.By;
+                }
+            }
+        }
+
+        for (int i = 0; i < n && neighbours > 0; i++)
+        {
+            var slopes = tape.Gradient(reactions + i);
+            terms.HopNoise[i] = 2 * tape[reactions + i];
+            terms.InvalidRate ??= terms.HopNoise[i] >= 0 ? null : model.Species[i].Name + ".hop";
+            for (int j = 0; j < n; j++)
+            {
+                terms.Coupling[i * n + j] += slopes[j] - slopes[n + j];
+            }
+        }
+
+        terms.Phi = tape[reactions + n];
+        tape.Gradient(reactions + n)[..n].CopyTo(terms.PhiGradient);
+        return terms;
+    }
+
+    private double[] MeanInitialState()
+    {
+        var lattice = Point.Sweep.Lattice;
+        var initial = new GradientTape(0, model.Species.Select(each => each.Initial));
+        int sites = StartsUniform ? 1 : lattice.Sites;
+        var sums = new double[species];
+        for (int site = 0; site < sites; site++)
+        {
+            for (int axis = 0; axis < lattice.Dimensions; axis++)
+            {
+                initial.Coordinates[axis] = lattice.Coordinate(site, axis);
+            }
+
+            initial.Evaluate([], [], Point.Times.Start);
+            for (int i = 0; i < species; i++)
+            {
+                sums[i] += model.Species[i].IsCount ? Math.Round(initial[i], MidpointRounding.AwayFromZero) : initial[i];
+            }
+        }
+
+        return Array.ConvertAll(sums, sum => sum / sites);
+    }
+}

@@ -1,4 +1,6 @@
+using System.Globalization;
 using KzActors.Models;
+using KzActors.Observables;
 
 namespace KzActors.Theory;
 
@@ -9,6 +11,8 @@ internal sealed record Prediction(string Theory, string? Note = null)
     public const string Paper = "paper";
     public const string Lattice = "lattice";
 
+    public const string NeverBelow = "the mean of φ² never falls below δφ*²: the quench is too slow or the noise too strong";
+
     public double? GB { get; init; }
 
     public double? GHat { get; init; }
@@ -17,6 +21,17 @@ internal sealed record Prediction(string Theory, string? Note = null)
 
     public double? Gamma { get; init; }
 
+    /// <summary>S(q) at freeze-out, in the shells of the measured one. Only the lattice theory has it.</summary>
+    public StructureFactor? StructureFactor { get; init; }
+
     /// <summary>The paper's prediction, then the lattice's.</summary>
-    public static ImmutableArray<Prediction> At(Point point) => throw new NotImplementedException();
+    public static ImmutableArray<Prediction> At(Point point) => [PaperTheory.Predict(point), LatticeTheory.Predict(point)];
+
+    /// <summary>The same prediction, with a note if the run ends before the time that it is for.</summary>
+    public Prediction ForTime(double time, Point point) =>
+        time <= point.Times.End ? this : Noting($"this freeze-out is at t = {Text(time)}, after the run's end");
+
+    public Prediction Noting(string note) => this with { Note = Note is null ? note : $"{Note}; {note}" };
+
+    public static string Text(double number) => number.ToString("G4", CultureInfo.InvariantCulture);
 }

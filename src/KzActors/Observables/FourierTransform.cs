@@ -1,0 +1,119 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using KzActors.Expressions;
+
+namespace KzActors.Observables;
+
+/// <summary>
+/// The discrete Fourier transform of one length: Stockham's passes over its prime factors, or Bluestein's convolution if
+/// one is large. MathNet's takes its sines from the C library, which would make Γ differ between machines.
+/// </summary>
+internal sealed class FourierTransform
+{
+    private const int LargestRadix = 61;
+
+    private readonly int length;
+    private readonly List<int> radices = [];
+    private readonly Complex[] roots;
+    private readonly Complex[] scratch;
+    private readonly FourierTransform? padded;
+    private readonly Complex[] chirpSpectrum = [];
+
+    public FourierTransform(int length)
+    {
+        this.length = length;
+        int rest = length;
+        for (int radix = 2; radix <= LargestRadix; radix++)
+        {
+            for (; rest % radix == 0; rest /= radix)
+            {
+                radices.Add(radix);
+            }
+        }
+
+        roots = new Complex[length];
+        for (long k = 0; k < length; k++)
+        {
+            double angle = -Math.PI * (rest == 1 ? 2 * k : k * k % (2L * length)) / length;
+            roots[k] = new Complex(Operator.Cos.Apply([angle]), Operator.Sin.Apply([angle]));
+        }
+
+        scratch = new Complex[rest == 1 ? length : BitOperations.RoundUpToPowerOf2(2 * (uint)length - 1)];
+        if (rest > 1)
+        {
+            padded = new FourierTransform(scratch.Length);
+            chirpSpectrum = new Complex[scratch.Length];
+            for (int k = 0; k < length; k++)
+            {
+                chirpSpectrum[k] = chirpSpectrum[(scratch.Length - k) % scratch.Length] = Complex.Conjugate(roots[k]);
+            }
+
+            padded.Forward(chirpSpectrum);
+        }
+    }
+
+    /// <summary>In place, and unscaled.</summary>
+    public void Forward(Complex[] values)
+    {
+        if (padded is not null)
+        {
+            Convolve(values, padded);
+            return;
+        }
+
+        var (from, to, done) = (values, scratch, 1);
+        foreach (int radix in radices)
+        {
+            Pass(from, to, radix, done);
+            (from, to, done) = (to, from, done * radix);
+        }
+
+        Array.Copy(from, values, length);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Pass(Complex[] from, Complex[] to, int radix, int done)
+    {
+        int part = length / radix;
+        for (int first = 0; first < part; first += done)
+        {
+            for (int k = 0; k < radix; k++)
+            {
+                var twiddle = roots[first * k];
+                for (int i = first, target = first * radix + k * done; i < first + done; i++, target++)
+                {
+                    var sum = from[i];
+                    for (int term = 1, turn = 0; term < radix; term++)
+                    {
+                        turn += turn + k < radix ? k : k - radix;
+                        sum += from[i + term * part] * roots[turn * part];
+                    }
+
+                    to[target] = sum * twiddle;
+                }
+            }
+        }
+    }
+
+    private void Convolve(Complex[] values, FourierTransform transform)
+    {
+        Array.Clear(scratch);
+        for (int k = 0; k < length; k++)
+        {
+            scratch[k] = values[k] * roots[k];
+        }
+
+        transform.Forward(scratch);
+        for (int k = 0; k < scratch.Length; k++)
+        {
+            scratch[k] = Complex.Conjugate(scratch[k] * chirpSpectrum[k]);
+        }
+
+        // The forward transform between two conjugations is the inverse.
+        transform.Forward(scratch);
+        for (int k = 0; k < length; k++)
+        {
+            values[k] = Complex.Conjugate(scratch[k]) * roots[k] / scratch.Length;
+        }
+    }
+}

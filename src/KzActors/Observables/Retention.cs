@@ -1,0 +1,77 @@
+using KzActors.Lattices;
+using KzActors.Models;
+
+namespace KzActors.Observables;
+
+/// <summary>
+/// How much of the fields is kept for fields.h5 and the figures. It follows from the sweep alone, never from the batches.
+/// A lattice that is too large is cropped to a corner, since skipping sites would destroy the domains.
+/// </summary>
+internal sealed class Retention
+{
+    private const int MostFrames = 900;
+    private const int MostFields = 256;
+
+    public Retention(Sweep sweep)
+    {
+        var lattice = sweep.Lattice;
+        int perSite = sweep.Model.Species.Length + 1;
+        long histories = (long)sweep.PointCount * Math.Max(sweep.Histories.Length, 1);
+        int perHistory = (int)Math.Clamp((1 << 24) / histories, 1 << 12, 1 << 20);
+        HistoryCorner = new Corner(lattice, Math.Min(perHistory / (8 * perSite), lattice.Dimensions == 1 ? 2048 : 16384));
+        Frames = Math.Clamp(perHistory / (perSite * HistoryCorner.Sites), 8, MostFrames);
+
+        int perPoint = Math.Max((1 << 22) / sweep.PointCount, 1 << 10);
+        FieldCorner = new Corner(lattice, Math.Min(perPoint, 1 << 20));
+        Fields = Math.Min(perPoint / FieldCorner.Sites, MostFields);
+    }
+
+    public Corner HistoryCorner { get; }
+
+    /// <summary>A history has at most this many.</summary>
+    public int Frames { get; }
+
+    public Corner FieldCorner { get; }
+
+    /// <summary>Replicas numbered below this keep their freeze-out field.</summary>
+    public int Fields { get; }
+}
+
+/// <summary>The box at the origin that is left when a lattice's longest axis is halved until it has few enough sites.</summary>
+internal sealed class Corner
+{
+    private readonly Lattice lattice;
+
+    public Corner(Lattice lattice, int mostSites)
+    {
+        var box = this.lattice = lattice;
+        while (box.Sites > Math.Max(mostSites, 1))
+        {
+            int longest = box.Size.Max();
+            box = new Lattice(box.Size.SetItem(box.Size.LastIndexOf(longest), (longest + 1) / 2), Periodic: false);
+        }
+
+        (Extents, Sites) = (box.Size, box.Sites);
+    }
+
+    public ImmutableArray<int> Extents { get; }
+
+    public int Sites { get; }
+
+    /// <summary>Copies one lane of a batch's field.</summary>
+    public double[] Cut(double[] field, int lanes, int lane)
+    {
+        var cut = new double[Sites];
+        for (int row = 0; row < Sites / Extents[0]; row++)
+        {
+            int first = Extents.Length == 1 ? 0 : (row / Extents[1] * lattice.Size[1] + row % Extents[1]) * lattice.Size[0];
+            var line = cut.AsSpan(row * Extents[0], Extents[0]);
+            for (int x = 0; x < line.Length; x++)
+            {
+                line[x] = field[(first + x) * lanes + lane];
+            }
+        }
+
+        return cut;
+    }
+}

@@ -1,0 +1,197 @@
+namespace KzActors.Theory;
+
+/// <param name="State">The count of each species at a site.</param>
+internal sealed record FixedPoint(double[] State, double Phi, bool Stable);
+
+/// <summary>
+/// Finds the mean field's fixed points with the rates held at one time. It moves only in directions that reactions can
+/// take, so conserved totals keep their values and their zero eigenvalues never appear.
+/// </summary>
+internal sealed class FixedPointSolver
+{
+    /// <summary>A rate of growth below this fraction of the model's own speed is rounding.</summary>
+    private const double Neutral = 1e-13;
+
+    private readonly MeanField field;
+    private readonly int species;
+    private readonly int rank;
+
+    /// <summary>Orthonormal rows that span the reactions' changes.</summary>
+    private readonly double[] basis;
+
+    public FixedPointSolver(MeanField field)
+    {
+        (this.field, species) = (field, field.Initial.Length);
+        var rows = new List<double[]>();
+        foreach (var reaction in field.Point.Model.Reactions)
+        {
+            var row = new double[species];
+            foreach (var change in reaction.Changes)
+            {
+                row[change.Species] += change.By;
+            }
+
+            double size = SmallMatrix.LargestMagnitude(row);
+            foreach (var earlier in rows)
+            {
+                row = Add(row, -SmallMatrix.Times(earlier, row, 1)[0], earlier);
+            }
+
+            double length = Math.Sqrt(SmallMatrix.Times(row, row, 1)[0]);
+            if (length > 1e-12 * size)
+            {
+                rows.Add(Add(new double[species], 1 / length, row));
+            }
+        }
+
+        (rank, basis) = (rows.Count, [.. rows.SelectMany(row => row)]);
+    }
+
+    /// <summary>Newton's method, from a state that is already close.</summary>
+    public FixedPoint? Refine(double[] state, double time)
+    {
+        for (int iteration = 0; iteration < 60; iteration++)
+        {
+            var terms = field.Expand(state, time);
+            if (IsAtRest(state, terms))
+            {
+                return new FixedPoint(state, terms.Phi, Stable: Growth(terms) <= Neutral * terms.Speed);
+            }
+
+            if (Step(state, terms, Neutral * terms.Speed) is not { } next)
+            {
+                return null;
+            }
+
+            state = next;
+        }
+
+        return null;
+    }
+
+    /// <summary>
+    /// Follows the flow by implicit Euler steps that lengthen until they are Newton's. From a symmetric state this reaches
+    /// the symmetric fixed point even where that is unstable.
+    /// </summary>
+    public FixedPoint? Settle(double[] state, double time) => Follow(state, time, field.Expand(state, time).Speed, false);
+
+    /// <summary>The stable fixed points that an unstable one decays to, the largest |φ| first.</summary>
+    public FixedPoint[] Decays(FixedPoint unstable, double time)
+    {
+        if (unstable.Stable)
+        {
+            return [];
+        }
+
+        // Inverse iteration gives the direction that grows fastest.
+        var terms = field.Expand(unstable.State, time);
+        double growth = Growth(terms), shift = growth * (1 + 1e-3);
+        double[] jacobian = Restrict(terms.Jacobian), direction = [.. Enumerable.Range(2, rank).Select(i => Math.Sqrt(i))];
+        for (int iteration = 0; iteration < 6; iteration++)
+        {
+            direction = SmallMatrix.SolveShifted(shift, jacobian, direction);
+            direction = Add(new double[rank], 1 / SmallMatrix.LargestMagnitude(direction), direction);
+        }
+
+        double kick = 1e-4 * (SmallMatrix.LargestMagnitude(unstable.State) + 1);
+        FixedPoint[] found = [.. new[] { Towards(kick), Towards(-kick) }.OfType<FixedPoint>().Where(end => end.Stable)];
+        return found is [var first, var second] && Math.Abs(second.Phi) > Math.Abs(first.Phi) ? [second, first] : found;
+
+        FixedPoint? Towards(double size) =>
+            Move(unstable.State, size, direction) is { } start ? Follow(start, time, 2 * growth, shunsSaddles: true) : null;
+    }
+
+    private static double[] Add(double[] to, double factor, double[] other)
+    {
+        var sum = new double[to.Length];
+        for (int i = 0; i < sum.Length; i++)
+        {
+            sum[i] = to[i] + factor * other[i];
+        }
+
+        return sum;
+    }
+
+    private static bool IsAtRest(double[] state, Expansion terms)
+    {
+        for (int i = 0; i < state.Length; i++)
+        {
+            // The second term lets a species die out, which takes its turnover with it.
+            double rounding = Neutral * (terms.Turnover[i] + 1e-3 * terms.Speed * (Math.Abs(state[i]) + 1e-3));
+            if (!(Math.Abs(terms.Drift[i]) <= rounding && double.IsFinite(rounding)))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <param name="shift">One over the first step.</param>
+    /// <param name="shunsSaddles">Keeps steps shorter than the local time of growth, so that they cannot go against it.</param>
+    private FixedPoint? Follow(double[] state, double time, double shift, bool shunsSaddles)
+    {
+        for (int iteration = 0; iteration < 400; iteration++)
+        {
+            var terms = field.Expand(state, time);
+            if (IsAtRest(state, terms))
+            {
+                return Refine(state, time);
+            }
+
+            shift = Math.Max(shift, Math.Max(Neutral * terms.Speed, shunsSaddles ? 2 * Growth(terms) : 0));
+            shift = shift > 0 ? shift : 1;
+            var next = Step(state, terms, shift);
+            (state, shift) = next is null ? (state, shift * 4) : (next, shift / 1.5);
+        }
+
+        return null;
+    }
+
+    private double Growth(Expansion terms) => SmallMatrix.LargestGrowth(Restrict(terms.Jacobian), rank);
+
+    private double[]? Step(double[] state, Expansion terms, double shift) =>
+        Move(state, 1, SmallMatrix.SolveShifted(shift, Restrict(terms.Jacobian), SmallMatrix.Times(basis, terms.Drift, rank)));
+
+    /// <summary>Null if a count would turn negative.</summary>
+    private double[]? Move(double[] state, double size, double[] direction)
+    {
+        double[] moved = [.. state];
+        double rounding = 1e-12 * (SmallMatrix.LargestMagnitude(state) + 1);
+        for (int i = 0; i < species; i++)
+        {
+            for (int row = 0; row < rank; row++)
+            {
+                moved[i] += size * direction[row] * basis[row * species + i];
+            }
+
+            if (moved[i] != state[i] && !(moved[i] >= 0 && double.IsFinite(moved[i])))
+            {
+                if (!(Math.Abs(moved[i]) < rounding))
+                {
+                    return null;
+                }
+
+                moved[i] = 0;
+            }
+        }
+
+        return moved;
+    }
+
+    private double[] Restrict(double[] jacobian)
+    {
+        var restricted = new double[rank * rank];
+        for (int column = 0; column < rank; column++)
+        {
+            var image = SmallMatrix.Times(jacobian, basis[(column * species)..((column + 1) * species)], species);
+            var within = SmallMatrix.Times(basis, image, rank);
+            for (int row = 0; row < rank; row++)
+            {
+                restricted[row * rank + column] = within[row];
+            }
+        }
+
+        return restricted;
+    }
+}

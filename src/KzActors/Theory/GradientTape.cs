@@ -1,0 +1,128 @@
+using System.Runtime.CompilerServices;
+using KzActors.Expressions;
+
+namespace KzActors.Theory;
+
+/// <summary>
+/// Evaluates several bound expressions with their exact derivatives by every count, at the site and at its neighbour
+/// (forward differentiation). It interprets, because compiling would take longer than all its evaluations. Not thread-safe.
+/// </summary>
+internal sealed class GradientTape
+{
+    private readonly int species;
+    private readonly Instruction[] program;
+    private readonly int[] results;
+    private readonly double[] values;
+    private readonly double[] gradients;
+
+    // The inputs come first: the site's counts, the neighbour's, the time, and the coordinates along three axes.
+    public GradientTape(int species, IEnumerable<Expr> expressions)
+    {
+        this.species = species;
+        int width = 2 * species;
+        var initial = new List<double>(new double[width + 4]);
+        var readsCount = new List<bool>(initial.Select((_, slot) => slot < width));
+        var calls = new List<Instruction>();
+        var slots = new Dictionary<Expr, int>();
+        var found = new List<int>();
+        foreach (var expression in expressions)
+        {
+            foreach (var node in expression.Nodes().Where(node => !slots.ContainsKey(node)))
+            {
+                slots[node] = node switch
+                {
+                    Count count => count.Species + (count.AtNeighbour ? species : 0),
+                    Time => width,
+                    Coordinate coordinate => width + 1 + coordinate.Axis,
+                    Call call => Emit(call.Operator, [.. call.Arguments.Select(argument => slots[argument])]),
+                    _ => NewSlot(((Constant)node).Value, false),
+                };
+            }
+
+            found.Add(slots[expression]);
+        }
+
+        (program, results, values) = ([.. calls], [.. found], [.. initial]);
+        gradients = new double[values.Length * width];
+        for (int input = 0; input < width; input++)
+        {
+            gradients[input * width + input] = 1;
+        }
+
+        int NewSlot(double value, bool varies)
+        {
+            initial.Add(value);
+            readsCount.Add(varies);
+            return initial.Count - 1;
+        }
+
+        int Emit(Operator op, int[] arguments)
+        {
+            int[] varying = [.. Enumerable.Range(0, arguments.Length).Where(i => readsCount[arguments[i]])];
+            calls.Add(new Instruction(op, arguments, varying, NewSlot(0, varying.Length > 0)));
+            return initial.Count - 1;
+        }
+    }
+
+    /// <summary>The site's position, 0 unless set.</summary>
+    public Span<double> Coordinates => values.AsSpan(2 * species + 1, 3);
+
+    public double this[int expression] => values[results[expression]];
+
+    /// <summary>By each count at the site, then by each at the neighbour.</summary>
+    public ReadOnlySpan<double> Gradient(int expression) => gradients.AsSpan(results[expression] * 2 * species, 2 * species);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Evaluate(ReadOnlySpan<double> site, ReadOnlySpan<double> neighbour, double time)
+    {
+        int width = 2 * species;
+        site.CopyTo(values);
+        neighbour.CopyTo(values.AsSpan(species));
+        values[width] = time;
+        Span<double> x = stackalloc double[3];
+        foreach (var (op, arguments, varying, target) in program)
+        {
+            for (int i = 0; i < arguments.Length; i++)
+            {
+                x[i] = values[arguments[i]];
+            }
+
+            double value = values[target] = op.Apply(x[..arguments.Length]);
+            for (int v = 0; v < varying.Length; v++)
+            {
+                double slope = Slope(op, varying[v], x, value);
+                for (int j = 0, from = arguments[varying[v]] * width, to = target * width; j < width; j++)
+                {
+                    // Zero wins over NaN, which a branch that is not taken may hold.
+                    double term = slope == 0 || gradients[from + j] == 0 ? 0 : slope * gradients[from + j];
+                    gradients[to + j] = v == 0 ? term : gradients[to + j] + term;
+                }
+            }
+        }
+    }
+
+    private static double Slope(Operator op, int argument, ReadOnlySpan<double> x, double value) => op switch
+    {
+        Operator.Add => 1,
+        Operator.Subtract => argument == 0 ? 1 : -1,
+        Operator.Multiply => x[1 - argument],
+        Operator.Divide => (argument == 0 ? 1 : -value) / x[1],
+        Operator.Power when argument == 1 => value == 0 ? 0 : value * Operator.Log.Apply(x[..1]),
+        Operator.Power => x[0] != 0 ? x[1] * value / x[0] : x[1] == 0 ? 0 : x[1] * op.Apply([0, x[1] - 1]),
+        Operator.Min or Operator.Max => x[0] == x[1] ? 0.5 : x[argument] == value ? 1 : 0,
+        Operator.Less or Operator.LessOrEqual or Operator.Equal or Operator.Floor => 0,
+        Operator.Negate => -1,
+        Operator.Abs => x[0] < 0 ? -1 : x[0] > 0 ? 1 : 0,
+        Operator.Sqrt => 0.5 / value,
+        Operator.Exp => value,
+        Operator.Log => 1 / x[0],
+        Operator.Sin => Operator.Cos.Apply(x[..1]),
+        Operator.Cos => -Operator.Sin.Apply(x[..1]),
+        Operator.Atan => 1 / (1 + x[0] * x[0]),
+        Operator.If => argument == (x[0] != 0 ? 1 : 2) ? 1 : 0,
+        _ => throw new ArgumentOutOfRangeException(nameof(op)),
+    };
+
+    /// <param name="Varying">Which of the arguments depend on a count.</param>
+    private sealed record Instruction(Operator Operator, int[] Arguments, int[] Varying, int Target);
+}
