@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using KzActors.Cli.Commands;
 using KzActors.Cli.Shell;
 
 namespace KzActors.Cli;
@@ -8,6 +9,10 @@ internal static class Program
 {
     private static IEnumerable<Command> Commands() =>
     [
+        RunCommand.Create(),
+        CheckCommand.Create(),
+        ResumeCommand.Create(),
+        StatusCommand.Create(),
     ];
 
     /// <summary>Runs one command line. Results go to <paramref name="output"/>, all else to <paramref name="error"/>.</summary>

@@ -19,7 +19,10 @@ internal sealed class Call : IDisposable
     /// <summary>For progress and messages.</summary>
     public TextWriter Error => Arguments.InvocationConfiguration.Error;
 
-    public RunLog Log => log ??= new RunLog(Error.WriteLine);
+    public RunLog Log => log ??= new RunLog(line => (Say ?? Error.WriteLine)(line));
+
+    /// <summary>Takes the log's messages for the user while something else, such as a progress bar, owns the terminal.</summary>
+    public Action<string>? Say { get; set; }
 
     /// <summary>
     /// Cancelled by Ctrl-C or SIGTERM. Until a command first asks for this, those signals simply end the process. An
@@ -62,6 +65,8 @@ internal sealed class Call : IDisposable
 
         var (message, code) = failure switch
         {
+            InputException => (failure.Message, ExitCode.BadInput),
+            InsufficientMemoryException => ($"kz: {failure.Message}", ExitCode.BadInput),
             CommandException known => ($"kz: {failure.Message}", known.Code),
             IOException or UnauthorizedAccessException or InvalidDataException => ($"kz: {failure.Message}", ExitCode.Failed),
             OutOfMemoryException => ("kz: out of memory.", ExitCode.Failed),

@@ -1,0 +1,59 @@
+using System.CommandLine;
+using KzActors.Actors;
+using KzActors.Cli.Shell;
+using KzActors.Storage;
+
+namespace KzActors.Cli.Commands;
+
+internal static class StatusCommand
+{
+    private const int MostFailures = 10;
+
+    public static Command Create()
+    {
+        var directory = Options.Directory();
+        var command = new Command("status", "Show how far a live or stopped run has come.") { directory };
+        command.SetAction(Call.Action(call =>
+        {
+            string path = call.Value(directory);
+            TextTable.Print(call.Output, [.. Describe(path, RunStatus.Read(path))]);
+            return ExitCode.Finished;
+        }));
+        return command;
+    }
+
+    private static IEnumerable<string[]> Describe(string path, RunStatus status)
+    {
+        var (sweep, record, work, live) = status;
+        var standing = work.Standing with
+        {
+            Finished = work.Finished.Sum(batch => (long)batch.Replicas),
+            Remaining = live ? work.Standing.Remaining : null,
+        };
+        yield return ["state", (record.Complete, live) switch
+        {
+            (true, _) => work.Faults.Count == 0 ? "finished" : $"finished, with {work.Faults.Count} failed point(s)",
+            (_, true) => standing.Nodes == 0 ? "running, with no node at work" : $"running on {standing.Nodes} node(s)",
+            _ => $"stopped; continue with: kz resume {Session.Quoted(path)}",
+        }];
+        yield return ["sweep", $"{sweep.Model.Name}: {sweep.PointCount} point(s) of {sweep.Replicas} replica(s)"];
+        yield return ["progress", ProgressDisplay.Describe(standing, (long)sweep.PointCount * sweep.Replicas)];
+        if (work.Checkpointed.Count > 0)
+        {
+            double mean = work.Checkpointed.Values.Average();
+            yield return ["checkpoints", $"{work.Checkpointed.Count} batch(es), on average {100 * mean:0}% through"];
+        }
+
+        yield return ["started", $"{record.Started:yyyy-MM-dd HH:mm:ss} UTC, by kz {record.Version}"];
+        yield return ["time spent", Names.OfSeconds(standing.Elapsed.TotalSeconds)];
+        if (standing.Redone >= 0.05)
+        {
+            yield return ["work redone", $"{standing.Redone:0.#} replicas' worth"];
+        }
+
+        foreach (var (point, cause) in work.Faults.Take(MostFailures))
+        {
+            yield return ["failed", $"{Names.Of(sweep, point)}: {cause}"];
+        }
+    }
+}

@@ -1,0 +1,119 @@
+using Akka.Actor;
+using KzActors.Models;
+
+namespace KzActors.Actors;
+
+/// <summary>
+/// A node: carries out the coordinator's orders with lattice actors, and passes their news up. It decides nothing, and
+/// is the same in a local run and in a worker.
+/// </summary>
+internal sealed class BatchRunner(Func<string, Sweep> readSweep, IActorRef uplink, IActorRef post) : UntypedActor
+{
+    private readonly Dictionary<Attempt, (IActorRef Actor, RunAttempt Order)> running = [];
+    private Lazy<Sweep>? sweep;
+
+    /// <summary>A point's batches come one after another, and share its compiled rates.</summary>
+    private Point? point;
+
+    /// <param name="uplink">Gets every <see cref="IBatchNews"/>.</param>
+    /// <param name="post">Carries parcels to the other parts of split lattices.</param>
+    public static Props Props(Func<string, Sweep> readSweep, IActorRef uplink, IActorRef? post = null) =>
+        Akka.Actor.Props.Create<BatchRunner>(readSweep, uplink, post ?? ActorRefs.Nobody);
+
+    protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(cause =>
+    {
+        Crashed(Sender, cause.GetBaseException().Message);
+        return Directive.Stop;
+    });
+
+    protected override void OnReceive(object message)
+    {
+        switch (message)
+        {
+            case LoadSweep load:
+                running.Keys.ToList().ForEach(End);
+                (sweep, point) = (new(() => readSweep(load.Text)), null);
+                break;
+            case RunAttempt order when !running.ContainsKey(order.Attempt):
+                Start(order);
+                break;
+            case CheckpointAttempt order when running.TryGetValue(order.Attempt, out var lattice):
+                lattice.Actor.Tell(TakeCheckpoint.Instance);
+                break;
+            case AbandonAttempt order:
+                End(order.Attempt);
+                break;
+            case IBatchNews news when running.ContainsKey(news.Attempt):
+                uplink.Tell(news);
+                if (news is BatchFinished or BatchFaulted or BatchCrashed)
+                {
+                    End(news.Attempt);
+                }
+
+                break;
+            case CrashSite crash:
+                running.Values.OrderBy(lattice => lattice.Order.Part).FirstOrDefault().Actor?.Tell(crash);
+                break;
+            case Terminated stopped:
+                Stopped(stopped.ActorRef);
+                break;
+        }
+    }
+
+    private void Start(RunAttempt order)
+    {
+        var attempt = order.Attempt;
+        try
+        {
+            if (point?.Index != attempt.Batch.Point)
+            {
+                point = (sweep ?? throw new InvalidOperationException("No sweep has been loaded.")).Value.PointAt(attempt.Batch.Point);
+            }
+        }
+        catch (Exception cause)
+        {
+            uplink.Tell(new BatchCrashed(attempt, $"the node cannot read the sweep: {cause.Message}"));
+            return;
+        }
+
+        var job = new LatticeJob(point, attempt, [.. order.Block], order.Threads, order.Nodes.Length);
+        var route = job.Parts > 1 ? post : null;
+        route?.Tell(new RouteOpened(attempt, order.Nodes));
+        var actor = Context.Watch(Context.ActorOf(order.Part == 0
+            ? LatticeSupervisor.Props(job, order.Checkpoint, Self, route)
+            : LatticePart.Props(job, order.Part, route!)));
+        route?.Tell(new PartPlaced(attempt, actor));
+        running[attempt] = (actor, order with { Checkpoint = null });
+        uplink.Tell(new AttemptStarted(attempt, order.Part));
+    }
+
+    /// <summary>A supervisor stops only after its last news. The other parts stop when their supervisor says so.</summary>
+    private void Stopped(IActorRef actor)
+    {
+        if (running.Values.Any(lattice => lattice.Actor.Equals(actor) && lattice.Order.Part == 0))
+        {
+            Crashed(actor, "the lattice stopped without a result");
+        }
+    }
+
+    private void Crashed(IActorRef actor, string cause)
+    {
+        if (running.Values.FirstOrDefault(lattice => lattice.Actor.Equals(actor)).Order is { } order)
+        {
+            uplink.Tell(new BatchCrashed(order.Attempt, cause));
+            End(order.Attempt);
+        }
+    }
+
+    private void End(Attempt attempt)
+    {
+        if (running.Remove(attempt, out var lattice))
+        {
+            Context.Stop(Context.Unwatch(lattice.Actor));
+            if (lattice.Order.Nodes.Length > 1)
+            {
+                post.Tell(new RouteClosed(attempt));
+            }
+        }
+    }
+}

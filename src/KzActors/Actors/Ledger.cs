@@ -1,0 +1,141 @@
+using KzActors.Models;
+
+namespace KzActors.Actors;
+
+/// <summary>The coordinator's accounts: how far each batch has come, how often it has failed, and what it all cost.</summary>
+internal sealed class Ledger
+{
+    private readonly BatchPlan plan;
+    private readonly int replicasPerPoint;
+    private readonly Standing before;
+    private readonly Dictionary<Batch, Entry> begun = [];
+
+    /// <summary>Finished replicas, for the points that have some but not all.</summary>
+    private readonly Dictionary<int, int> partial = [];
+    private double settled, redone;
+    private long finished;
+    private (TimeSpan Time, double Fraction)? baseline;
+
+    public Ledger(Sweep sweep, BatchPlan plan, EarlierWork earlier)
+    {
+        (this.plan, replicasPerPoint, before) = (plan, sweep.Replicas, earlier.Standing);
+        foreach (var batch in earlier.Finished)
+        {
+            Finish(batch);
+        }
+
+        foreach (var (batch, fraction) in earlier.Checkpointed)
+        {
+            begun[batch] = new Entry { Fraction = fraction, Secured = fraction };
+        }
+
+        redone = before.Redone + Math.Max(0, before.Finished + before.UnderWay - finished - UnderWay);
+        foreach (int point in earlier.Faults.Keys)
+        {
+            WriteOff(point);
+        }
+    }
+
+    /// <summary>Summed over the batches finished by this process; the imbalance is their mean, weighted by time.</summary>
+    public LatticeStatistics Statistics { get; private set; } = new();
+
+    private double UnderWay => begun.Sum(pair => pair.Value.Fraction * pair.Key.Replicas);
+
+    public void Advance(Batch batch, double fraction) => Of(batch).Fraction = fraction;
+
+    /// <summary>A checkpoint further on than any before shows that the batch is not failing every time.</summary>
+    public void Secure(Batch batch, double fraction)
+    {
+        var entry = Of(batch);
+        entry.Fraction = fraction;
+        if (fraction > entry.Secured)
+        {
+            (entry.Secured, entry.Setbacks) = (fraction, 0);
+        }
+    }
+
+    /// <summary>The batch starts again from a checkpoint.</summary>
+    public void Rewind(Batch batch, double fraction)
+    {
+        redone += Math.Max(0, Of(batch).Fraction - fraction) * batch.Replicas;
+        Advance(batch, fraction);
+    }
+
+    /// <returns>The sum of the batch's setbacks since it last made lasting progress.</returns>
+    public int SetBack(Batch batch, int weight) => Of(batch).Setbacks += weight;
+
+    public void Finish(Batch batch, LatticeStatistics cost)
+    {
+        Finish(batch);
+        var sum = Statistics;
+        double busy = sum.BusySeconds + cost.BusySeconds;
+        Statistics = new()
+        {
+            Messages = sum.Messages + cost.Messages,
+            Bytes = sum.Bytes + cost.Bytes,
+            BusySeconds = busy,
+            WaitingSeconds = sum.WaitingSeconds + cost.WaitingSeconds,
+            Imbalance = busy > 0 ? (sum.Imbalance * sum.BusySeconds + cost.Imbalance * cost.BusySeconds) / busy : cost.Imbalance,
+            LanesOffered = sum.LanesOffered + cost.LanesOffered,
+            LanesUsed = sum.LanesUsed + cost.LanesUsed,
+            ExactEpochs = sum.ExactEpochs + cost.ExactEpochs,
+            LeapEpochs = sum.LeapEpochs + cost.LeapEpochs,
+            Escapes = sum.Escapes + cost.Escapes,
+            Overshoots = sum.Overshoots + cost.Overshoots,
+        };
+    }
+
+    /// <summary>Nothing more will be done for a failed point.</summary>
+    public void WriteOff(int point)
+    {
+        partial.Remove(point, out int done);
+        settled += plan.Share(point) * (replicasPerPoint - done);
+        foreach (var batch in begun.Keys.Where(batch => batch.Point == point).ToList())
+        {
+            begun.Remove(batch);
+        }
+    }
+
+    public Standing Standing(TimeSpan now, int nodes)
+    {
+        double fraction = Math.Min(1, settled + begun.Sum(pair => pair.Value.Fraction * pair.Key.Replicas * plan.Share(pair.Key.Point)));
+
+        // The pace is measured only while there are nodes, so that waiting for workers does not distort it.
+        baseline = nodes == 0 ? null : baseline ?? (now, fraction);
+        double seconds = baseline is var (then, from) && fraction > from
+            ? (now - then).TotalSeconds * (1 - fraction) / (fraction - from)
+            : double.PositiveInfinity;
+        return new()
+        {
+            Fraction = fraction,
+            Finished = finished,
+            UnderWay = UnderWay,
+            Redone = redone,
+            Elapsed = before.Elapsed + now,
+            Remaining = seconds < TimeSpan.MaxValue.TotalSeconds / 2 ? TimeSpan.FromSeconds(seconds) : null,
+            Nodes = nodes,
+        };
+    }
+
+    private void Finish(Batch batch)
+    {
+        begun.Remove(batch);
+        finished += batch.Replicas;
+        settled += plan.Share(batch.Point) * batch.Replicas;
+        if ((partial[batch.Point] = partial.GetValueOrDefault(batch.Point) + batch.Replicas) == replicasPerPoint)
+        {
+            partial.Remove(batch.Point);
+        }
+    }
+
+    private Entry Of(Batch batch) => begun.TryGetValue(batch, out var entry) ? entry : begun[batch] = new();
+
+    private sealed class Entry
+    {
+        public double Fraction { get; set; }
+
+        public double Secured { get; set; }
+
+        public int Setbacks { get; set; }
+    }
+}

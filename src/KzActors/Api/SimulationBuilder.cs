@@ -1,0 +1,72 @@
+using System.Globalization;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using KzActors.Configuration;
+
+namespace KzActors;
+
+/// <summary>
+/// Builds a model and its sweep in code. Each method stands for the key of that name in a sweep file, and expressions are
+/// written as they are there.
+/// </summary>
+public sealed class SimulationBuilder
+{
+    private readonly List<string> lines = [];
+    private readonly List<string> overrides = [];
+
+    /// <summary>Declares a parameter.</summary>
+    public SimulationBuilder Parameter(string name, double value) => Add($"model.parameters.{Quoted(name)} = {Number(value)}");
+
+    /// <summary>Names an expression.</summary>
+    public SimulationBuilder Let(string name, string expression) => Add($"model.let.{Quoted(name)} = {Quoted(expression)}");
+
+    /// <summary>Declares a species.</summary>
+    /// <param name="name">Its name.</param>
+    /// <param name="initial">Its count at each site at the start.</param>
+    /// <param name="hop">The rate at which a particle hops to each neighbour. Null if it does not move.</param>
+    public SimulationBuilder Species(string name, string initial, string? hop = null) =>
+        Add($"model.species.{Quoted(name)} {{ initial = {Quoted(initial)}{(hop is null ? "" : $", hop = {Quoted(hop)}")} }}");
+
+    /// <summary>Declares a reaction.</summary>
+    /// <param name="name">Its name, for messages.</param>
+    /// <param name="rate">The whole propensity of one site.</param>
+    /// <param name="changes">What one firing adds to each species.</param>
+    public SimulationBuilder Reaction(string name, string rate, params (string Species, int By)[] changes) => Add(
+        $"model.reactions.{Quoted(name)} {{ rate = {Quoted(rate)}, change {{ "
+        + $"{string.Join(", ", changes.Select(change => $"{Quoted(change.Species)} = {Number(change.By)}"))} }} }}");
+
+    /// <summary>Sets the order parameter, whose changes of sign are the walls.</summary>
+    public SimulationBuilder OrderParameter(string expression) => Add($"model.order-parameter = {Quoted(expression)}");
+
+    /// <summary>Sets the control parameter, which enables freeze-out.</summary>
+    public SimulationBuilder Control(string expression) => Add($"model.control = {Quoted(expression)}");
+
+    /// <summary>Sets the span of the simulation, and the interval between samples.</summary>
+    public SimulationBuilder Time(double start, double end, double sample) =>
+        Add($"time {{ start = {Number(start)}, end = {Number(end)}, sample = {Number(sample)} }}");
+
+    /// <summary>Runs each of a parameter's values. With several parameters, every combination is run.</summary>
+    public SimulationBuilder Sweep(string parameter, params double[] values) =>
+        Add($"sweep.{Quoted(parameter)} = [{string.Join(", ", values.Select(Number))}]");
+
+    /// <summary>Sets any other keys of a sweep file, each as <c>KEY=VALUE</c>: <c>lattice.size=[64, 64]</c>, for instance.</summary>
+    public SimulationBuilder Set(params string[] settings)
+    {
+        overrides.AddRange(settings);
+        return this;
+    }
+
+    /// <summary>Validates what has been declared.</summary>
+    /// <exception cref="InputException">It is not a valid sweep.</exception>
+    public Simulation Build() => new(SweepReader.ReadText(string.Join('\n', lines), nameof(SimulationBuilder), overrides));
+
+    private static string Quoted(string text) => $"\"{JsonEncodedText.Encode(text, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
+
+    private static string Number(double value) => value.ToString("R", CultureInfo.InvariantCulture);
+
+    private SimulationBuilder Add(string line)
+    {
+        lines.Add(line);
+        return this;
+    }
+}

@@ -1,0 +1,89 @@
+using KzActors.Actors;
+using KzActors.Models;
+using KzActors.Observables;
+using KzActors.Stepping;
+
+namespace KzActors.Hosting;
+
+/// <summary>What a sweep will need, estimated without simulating. Sizes are in bytes.</summary>
+internal sealed class Footprint
+{
+    private const int MostProbedPoints = 16;
+
+    /// <summary>The runtime, the actor system and the report.</summary>
+    private const double Overhead = 100e6;
+
+    private const double ReplicaRowInMemory = 170, ReplicaRowOnDisk = 200, PointInMemory = 1500;
+
+    /// <summary>The two exact sums behind one mean and standard deviation, and those two numbers as text.</summary>
+    private const double Moments = 60, MomentsAsText = 40;
+
+    private readonly Sweep sweep;
+    private readonly int threads;
+    private readonly Point[] probes;
+
+    public Footprint(Sweep sweep, int threads)
+    {
+        (this.sweep, this.threads) = (sweep, threads);
+        int count = Math.Min(sweep.PointCount, MostProbedPoints);
+        probes = [.. Enumerable.Range(0, count).Select(i => sweep.PointAt((int)(i * (sweep.PointCount - 1L) / Math.Max(count - 1, 1))))];
+        Layout = Layout.Choose(sweep, threads);
+    }
+
+    public Layout Layout { get; }
+
+    public int MostSamples => probes.Max(point => point.Times.Count);
+
+    public long Batches => (long)sweep.PointCount * ((sweep.Replicas - 1) / Layout.ReplicasPerBatch + 1);
+
+    public int BatchesAtOnce => (int)Math.Min(Batches, Math.Max(1, threads / Layout.Threads));
+
+    /// <summary>Of one core.</summary>
+    public double CoreSeconds => probes.Average(Cost.SecondsPerReplica) * Replicas;
+
+    public double Seconds => CoreSeconds / Math.Min(threads, BatchesAtOnce * Layout.Threads);
+
+    public double Memory => Overhead + Results + (double)BatchesAtOnce * Layout.BytesPerBatch;
+
+    /// <summary>The result files, and every batch's result in run.db.</summary>
+    public double Disk =>
+        Replicas * ReplicaRowOnDisk + 2 * Fields + Cells * (sweep.PointCount * MomentsAsText + Batches * Moments) + 1e6;
+
+    private double Replicas => (double)sweep.PointCount * sweep.Replicas;
+
+    /// <summary>Means in one point's time series.</summary>
+    private double Cells =>
+        probes.Average(point => (double)point.Times.Count) * (sweep.Model.Species.Length + sweep.Model.Outputs.Length + 2);
+
+    private double Fields
+    {
+        get
+        {
+            var kept = new Retention(sweep);
+            double history = (double)Math.Min(kept.Frames, MostSamples) * kept.HistoryCorner.Sites * (sweep.Model.Species.Length + 1);
+            double frozen = sweep.Model.Control is null ? 0 : (double)Math.Min(kept.Fields, sweep.Replicas) * kept.FieldCorner.Sites;
+            return sizeof(double) * (history * sweep.Histories.Length + frozen) * sweep.PointCount;
+        }
+    }
+
+    /// <summary>What the coordinator holds by the end, with one point's series unpacked for writing.</summary>
+    private double Results =>
+        Replicas * ReplicaRowInMemory + Fields + sweep.PointCount * PointInMemory + Cells * Moments * (sweep.PointCount + 2);
+
+    /// <summary>Throws if this machine could not hold the results and, unless workers simulate, one batch.</summary>
+    public void RefuseIfTooLarge(bool simulatesHere, long? available = null)
+    {
+        available ??= GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        double batch = simulatesHere ? Layout.BytesPerBatch : 0;
+        if (Overhead + Results + batch > available)
+        {
+            throw new InputException(
+                $"The sweep needs about {Names.OfBytes(Overhead + Results + batch)} of memory, and this machine has {Names.OfBytes(available.Value)}. "
+                + (batch > Results
+                    ? $"A batch of {Layout.ReplicasPerBatch} replica(s) on {sweep.Lattice.Sites} sites takes {Names.OfBytes(batch)}: "
+                        + "use a smaller lattice, fewer replicas per batch or more sites per actor."
+                    : $"The results of {sweep.PointCount} point(s), each with {sweep.Replicas} replicas and up to {MostSamples} samples, "
+                        + $"take {Names.OfBytes(Results)}: use fewer of them, or split the sweep."));
+        }
+    }
+}

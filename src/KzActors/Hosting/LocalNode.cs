@@ -1,0 +1,33 @@
+using Akka.Actor;
+using KzActors.Actors;
+using KzActors.Configuration;
+using KzActors.Models;
+using Serilog;
+
+namespace KzActors.Hosting;
+
+/// <summary>This process as the only node. It loads no networking and opens no port.</summary>
+internal sealed class LocalNode(int threads, ILogger log) : INodePool
+{
+    private IActorRef? runner;
+
+    public ActorSystem System { get; } = ActorSystems.Start(threads, log);
+
+    public int Quorum => 1;
+
+    /// <summary>How any node reads the sweep that it is sent.</summary>
+    public static Sweep ReadSweep(string text) => SweepReader.ReadText(text, "the coordinator's sweep", []);
+
+    public void Attach(IActorRef coordinator)
+    {
+        runner?.Tell(PoisonPill.Instance);
+        runner = System.ActorOf(BatchRunner.Props(ReadSweep, coordinator));
+        coordinator.Tell(new NodeJoined(NodeOffer.OfThisProcess(NodeOffer.Local, threads), runner));
+    }
+
+    public void Finish()
+    {
+    }
+
+    public async ValueTask DisposeAsync() => await System.Terminate().ConfigureAwait(false);
+}

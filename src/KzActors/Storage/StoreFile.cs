@@ -1,0 +1,166 @@
+using Microsoft.Data.Sqlite;
+
+namespace KzActors.Storage;
+
+/// <summary>A connection to a run.db: its identity and version, statements, transactions, and errors in plain words.</summary>
+/// <remarks>
+/// The store keeps SQLite's rollback journal. A write-ahead log would write every checkpoint twice, and does not work on
+/// the network file systems where cluster users keep their runs.
+/// </remarks>
+internal sealed class StoreFile : IDisposable
+{
+    /// <summary>Raise it with any change that an older release could misread, and go on opening the older formats.</summary>
+    public const int Format = 1;
+
+    /// <summary>"KzAc", in the header field that SQLite reserves for naming a file type.</summary>
+    private const int ApplicationId = 0x4B7A4163;
+
+    private const int Corrupt = 11, Full = 13, NotADatabase = 26;
+
+    private readonly SqliteConnection connection;
+    private readonly Dictionary<string, SqliteCommand> prepared = [];
+    private readonly string path;
+
+    private StoreFile(string path, SqliteOpenMode mode)
+    {
+        this.path = path;
+        connection = new SqliteConnection(new SqliteConnectionStringBuilder
+        {
+            // A full path cannot be mistaken for one of SQLite's special names.
+            DataSource = mode == SqliteOpenMode.Memory ? ":memory:" : Path.GetFullPath(path),
+            Mode = mode,
+            Pooling = false,
+            DefaultTimeout = 300,
+        }.ToString());
+        Guarded(() =>
+        {
+            connection.Open();
+            return 0;
+        });
+    }
+
+    /// <param name="path">Null keeps the store in memory.</param>
+    /// <param name="fill">Runs in the first transaction.</param>
+    public static StoreFile Create(string? path, Action<StoreFile> fill) =>
+        new StoreFile(path ?? "The store", path is null ? SqliteOpenMode.Memory : SqliteOpenMode.ReadWriteCreate).Checked(file =>
+        {
+            file.Execute("PRAGMA auto_vacuum = INCREMENTAL");
+            file.InTransaction(() =>
+            {
+                file.Execute($"PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {Format}");
+                fill(file);
+            });
+        });
+
+    /// <summary>Readers too ask for write access, where they can have it, to roll back what a killed writer left.</summary>
+    public static StoreFile Open(string path) => new StoreFile(path, SqliteOpenMode.ReadWrite).Checked(file =>
+    {
+        if (file.Rows("PRAGMA application_id", row => row.GetInt32(0))[0] != ApplicationId)
+        {
+            throw file.Foreign();
+        }
+
+        int format = file.Rows("PRAGMA user_version", row => row.GetInt32(0))[0];
+        if (format > Format)
+        {
+            throw new InputException(
+                $"{path} was written by a newer kz (store format {format}; this kz reads up to {Format}). Update kz to open it.");
+        }
+    });
+
+    /// <summary>Runs statements whose parameters are written $1, $2 and so on.</summary>
+    public void Execute(string sql, params object?[] values) => Guarded(() => Command(sql, values).ExecuteNonQuery());
+
+    /// <summary>Reads all the rows at once, so that a reader never keeps the writer waiting for long.</summary>
+    public List<T> Rows<T>(string sql, Func<SqliteDataReader, T> read, params object?[] values) => Guarded(() =>
+    {
+        var rows = new List<T>();
+        using var reader = Command(sql, values).ExecuteReader();
+        while (reader.Read())
+        {
+            rows.Add(read(reader));
+        }
+
+        return rows;
+    });
+
+    public void InTransaction(Action writes)
+    {
+        Execute("BEGIN IMMEDIATE");
+        try
+        {
+            writes();
+            Execute("COMMIT");
+        }
+        catch
+        {
+            // After some errors, a full disk among them, SQLite has rolled back already.
+            if (SQLitePCL.raw.sqlite3_get_autocommit(connection.Handle) == 0)
+            {
+                Execute("ROLLBACK");
+            }
+
+            throw;
+        }
+    }
+
+    public void Dispose()
+    {
+        foreach (var command in prepared.Values)
+        {
+            command.Dispose();
+        }
+
+        connection.Dispose();
+    }
+
+    private StoreFile Checked(Action<StoreFile> check)
+    {
+        try
+        {
+            check(this);
+            return this;
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    private SqliteCommand Command(string sql, object?[] values)
+    {
+        if (!prepared.TryGetValue(sql, out var command))
+        {
+            prepared[sql] = command = new SqliteCommand(sql, connection);
+        }
+
+        command.Parameters.Clear();
+        for (int index = 0; index < values.Length; index++)
+        {
+            command.Parameters.AddWithValue($"${index + 1}", values[index] ?? DBNull.Value);
+        }
+
+        return command;
+    }
+
+    private T Guarded<T>(Func<T> action)
+    {
+        try
+        {
+            return action();
+        }
+        catch (SqliteException error)
+        {
+            throw error.SqliteErrorCode switch
+            {
+                NotADatabase => Foreign(),
+                Corrupt => new IOException($"{path} is damaged, and SQLite cannot read it.", error),
+                Full => new IOException($"{path} cannot grow: the disk is full.", error),
+                _ => new IOException($"{path}: {error.Message}", error),
+            };
+        }
+    }
+
+    private InputException Foreign() => new($"{path} is not the store of a kz run.");
+}
