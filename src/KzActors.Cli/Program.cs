@@ -13,6 +13,9 @@ internal static class Program
         CheckCommand.Create(),
         ResumeCommand.Create(),
         StatusCommand.Create(),
+        WorkerCommand.Create(),
+        KeygenCommand.Create(),
+        ChaosCommand.Create(),
     ];
 
     /// <summary>Runs one command line. Results go to <paramref name="output"/>, all else to <paramref name="error"/>.</summary>

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using KzActors.Cluster.Transport;
 using KzActors.Storage;
 
 namespace KzActors.Cli.Shell;
@@ -68,6 +69,7 @@ internal sealed class Call : IDisposable
             InputException => (failure.Message, ExitCode.BadInput),
             InsufficientMemoryException => ($"kz: {failure.Message}", ExitCode.BadInput),
             CommandException known => ($"kz: {failure.Message}", known.Code),
+            ClusterException known => ($"kz: {failure.Message}", known.BadInput ? ExitCode.BadInput : ExitCode.Failed),
             IOException or UnauthorizedAccessException or InvalidDataException => ($"kz: {failure.Message}", ExitCode.Failed),
             OutOfMemoryException => ("kz: out of memory.", ExitCode.Failed),
             _ => ($"kz: internal error; please report it with what follows.{Environment.NewLine}{failure}", ExitCode.Failed),

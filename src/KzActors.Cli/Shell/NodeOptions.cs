@@ -8,13 +8,20 @@ namespace KzActors.Cli.Shell;
 internal sealed class NodeOptions
 {
     private readonly Option<int?> threads = Options.Threads();
+    private readonly ClusterOptions cluster = new();
 
-    public void AddTo(Command command) => command.Options.Add(threads);
+    public void AddTo(Command command)
+    {
+        command.Options.Add(threads);
+        cluster.AddTo(command);
+    }
 
     public int Threads(Call call) => call.Value(threads) ?? Environment.ProcessorCount;
 
     /// <summary>Whether this machine's memory must hold the batches.</summary>
-    public bool SimulatesHere(Call call) => true;
+    public bool SimulatesHere(Call call) => !cluster.Listens(call);
 
-    public Task<INodePool> OpenAsync(Call call) => Task.FromResult<INodePool>(new LocalNode(Threads(call), call.Log.Logger));
+    public Task<INodePool> OpenAsync(Call call) =>
+        cluster.OpenAsync(call, call.Value(threads))
+        ?? Task.FromResult<INodePool>(new LocalNode(Threads(call), call.Log.Logger));
 }

@@ -1,0 +1,59 @@
+using System.Diagnostics;
+using KzActors.Cli.Processes;
+
+namespace KzActors.Cli.Chaos;
+
+/// <summary>The health of a run, from what one coordinator process says on its tether.</summary>
+internal sealed class Vitals(int workers)
+{
+    /// <summary>A process that has just thawed may report old progress before it learns that it was given up.</summary>
+    private static readonly TimeSpan Steady = TimeSpan.FromMilliseconds(400);
+
+    private readonly Lock gate = new();
+    private int members;
+    private long? advanced;
+
+    public int Crashes { get; private set; }
+
+    /// <summary>The timestamp from which, since the last upset, every worker has been a member and batches have advanced.</summary>
+    public long? HealthySince
+    {
+        get
+        {
+            lock (gate)
+            {
+                return advanced is long since && Stopwatch.GetElapsedTime(since) >= Steady ? since : null;
+            }
+        }
+    }
+
+    public void Upset()
+    {
+        lock (gate)
+        {
+            advanced = null;
+        }
+    }
+
+    public void Hear(string word)
+    {
+        lock (gate)
+        {
+            switch (word)
+            {
+                case Tether.Advanced when members == workers:
+                    advanced ??= Stopwatch.GetTimestamp();
+                    break;
+                case Tether.Joined:
+                    (members, advanced) = (members + 1, null);
+                    break;
+                case Tether.Lost:
+                    (members, advanced) = (members - 1, null);
+                    break;
+                case Tether.Crashed:
+                    (Crashes, advanced) = (Crashes + 1, null);
+                    break;
+            }
+        }
+    }
+}

@@ -1,0 +1,51 @@
+using Akka.Actor;
+using KzActors.Actors;
+
+namespace KzActors.Cluster;
+
+/// <summary>Where the parts of a worker's split lattices are. Parcels of any other attempt are stale, and dropped.</summary>
+internal sealed class Routes
+{
+    private readonly Dictionary<Attempt, Route> open = [];
+
+    public void Open(RouteOpened opened) => open[opened.Attempt] = new Route(opened.Nodes);
+
+    public void Place(PartPlaced placed)
+    {
+        if (open.TryGetValue(placed.Attempt, out var route))
+        {
+            route.Part = placed.Actor;
+            route.Early.ForEach(body => route.Part.Tell(body, ActorRefs.NoSender));
+            route.Early.Clear();
+        }
+    }
+
+    public void Close(Attempt attempt) => open.Remove(attempt);
+
+    /// <summary>The name of the node that an outgoing parcel is for.</summary>
+    public string? NodeFor(Parcel parcel) => open.GetValueOrDefault(parcel.Attempt)?.Nodes[parcel.ToPart];
+
+    public void Deliver(Parcel parcel)
+    {
+        if (!open.TryGetValue(parcel.Attempt, out var route))
+        {
+            return;
+        }
+
+        if (route.Part is null)
+        {
+            route.Early.Add(parcel.Body);
+        }
+        else
+        {
+            route.Part.Tell(parcel.Body, ActorRefs.NoSender);
+        }
+    }
+
+    private sealed record Route(string[] Nodes)
+    {
+        public IActorRef? Part { get; set; }
+
+        public List<ILatticeMessage> Early { get; } = [];
+    }
+}
