@@ -9,7 +9,7 @@ namespace KzActors.Configuration;
 /// <summary>Reads the <c>sweep</c> block: for each parameter, a list of values or a range.</summary>
 internal static class AxisReader
 {
-    public static ImmutableArray<SweepAxis> Read(List<Setting> entries, ModelDraft model)
+    public static ImmutableArray<SweepAxis> Read(List<Setting> entries, Amendments amendments)
     {
         long points = 1;
         var axes = new List<SweepAxis>();
@@ -29,7 +29,7 @@ internal static class AxisReader
                 throw entry.Error($"{entry.Path} has the value {repeated} twice, which would repeat the same replicas.");
             }
 
-            int parameter = model.Parameters.IndexOf(entry.Key);
+            int parameter = amendments.ParameterOf(entry);
             axes.Add(values.IsEmpty ? throw entry.Error($"{entry.Path} has no values.")
                 : axes.Exists(axis => axis.Parameter == parameter) ? throw entry.Error($"'{entry.Key}' is swept twice.")
                 : new SweepAxis(parameter, values));

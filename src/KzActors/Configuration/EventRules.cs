@@ -9,6 +9,11 @@ internal static class EventRules
 {
     public static void Check(List<EventDraft> drafts, List<ModelEvent> events, Scope scope)
     {
+        if (events.Count == 0)
+        {
+            return;
+        }
+
         var setters = events.SelectMany(e => e.Assignments, (e, assignment) => (Event: e, assignment.Species))
             .ToLookup(set => set.Species, set => set.Event);
         foreach (var (draft, linked) in drafts.Zip(events))
@@ -16,14 +21,17 @@ internal static class EventRules
             CheckTrigger(draft, linked.Trigger, scope);
 
             // Reading again makes no difference unless another event can have changed what is read.
-            var rival = (draft.Rereads?.Formulas ?? [])
-                .SelectMany(formula => scope.Resolve(formula, "an event", Inputs.Site).Nodes().OfType<Count>())
-                .SelectMany(count => setters[count.Species])
-                .FirstOrDefault(other => !ReferenceEquals(other, linked));
-            if (rival is not null)
+            foreach (var (setting, at, formulas) in draft.Rereads)
             {
-                throw draft.Rereads!.Origin.Error(
-                    $"{draft.Rereads.Setting} is not supported on '{draft.Name}', because the event '{rival.Name}' changes what it reads.");
+                var rival = formulas
+                    .SelectMany(formula => scope.Resolve(formula, "an event", Inputs.Site).Nodes().OfType<Count>())
+                    .SelectMany(count => setters[count.Species])
+                    .FirstOrDefault(other => !ReferenceEquals(other, linked));
+                if (rival is not null)
+                {
+                    throw at.Error(
+                        $"{setting} is not supported on '{draft.Name}', because the event '{rival.Name}' changes what it reads.");
+                }
             }
         }
     }

@@ -6,6 +6,9 @@ internal static class Limits
     /// <summary>For an SBML file, or a HOCON file together with all that it includes.</summary>
     public const int FileBytes = 8 << 20;
 
+    /// <summary>Keys and values in HOCON, or elements in SBML.</summary>
+    public const int Values = 500_000;
+
     public const int Nesting = 100;
 
     /// <summary>Higher than <see cref="Nesting"/> because tools write a long sum in MathML as nested pairs.</summary>

@@ -23,6 +23,12 @@ internal sealed class ModelDraft(string name, Origin origin)
 
     public OrderedDictionary<string, SpeciesDraft> Species { get; } = new(Names.Comparer);
 
+    /// <summary>The outputs that are boundary or constant species, and so keep their initial amounts.</summary>
+    public HashSet<string> Held { get; } = new(Names.Comparer);
+
+    /// <summary>For an id that local parameters share with others, the name that the first of them was given.</summary>
+    public Dictionary<string, string> HiddenBy { get; } = new(Names.Comparer);
+
     public List<ReactionDraft> Reactions { get; } = [];
 
     public List<EventDraft> Events { get; } = [];
@@ -48,6 +54,7 @@ internal sealed class ModelDraft(string name, Origin origin)
     public string? KindOf(string name) =>
         Parameters.ContainsKey(name) || Unset.ContainsKey(name) ? "a parameter"
         : Lets.ContainsKey(name) ? "a named expression"
+        : Held.Contains(name) ? "a boundary or constant species"
         : Outputs.ContainsKey(name) ? "an output"
         : Species.TryGetValue(name, out var species) ? species.IsCount ? "a species" : "a variable"
         : null;
@@ -72,8 +79,8 @@ internal sealed record ReactionDraft(string Name, List<TargetDraft> Changes, For
 
 internal sealed record EventDraft(string Name, Formula Trigger, List<TargetDraft> Assignments, bool FiresAtStart)
 {
-    /// <summary>Set if the event wants its trigger or values read again after other events of the same instant.</summary>
-    public Rereading? Rereads { get; init; }
+    /// <summary>What the event wants read again after other events of the same instant: trigger, values or both.</summary>
+    public List<Rereading> Rereads { get; init; } = [];
 }
 
 internal sealed record Rereading(string Setting, Origin Origin, List<Formula> Formulas);

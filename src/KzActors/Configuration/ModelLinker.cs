@@ -32,7 +32,9 @@ internal sealed class ModelLinker
             _scope.Declare(name, new Count(index));
         }
 
-        _scope.Define(new OrderedDictionary<string, Formula>(draft.Lets.Concat(draft.Outputs), Names.Comparer));
+        var definitions = new OrderedDictionary<string, Formula>(draft.Lets.Concat(draft.Outputs), Names.Comparer);
+        StartValues.AddTo(definitions, draft);
+        _scope.Define(definitions);
         _parameters = [.. draft.Parameters.Select(p => new Parameter(
             p.Key, _scope.Resolve(p.Value, $"the parameter '{p.Key}' (unlike an entry of let)", Inputs.None)))];
         ParameterOrder = [.. Dependencies.Order(

@@ -1,5 +1,6 @@
 using KzActors.Configuration.Formulas;
 using KzActors.Configuration.Hocon;
+using KzActors.Configuration.Sbml;
 using KzActors.Configuration.Text;
 
 namespace KzActors.Configuration;
@@ -7,7 +8,7 @@ namespace KzActors.Configuration;
 /// <summary>Reads what a sweep's <c>model</c> key gives: a block, a built-in name, or a HOCON or SBML file.</summary>
 internal static class ModelReader
 {
-    public static readonly string[] Keys =
+    private static readonly string[] Keys =
     [
         "name", "parameters", "let", "species", "variables", "reactions", "events", "outputs", "order-parameter",
         "control", "time",
@@ -38,9 +39,14 @@ internal static class ModelReader
             : ReadFile(Source.Load(path, model.Origin), Path.GetFileNameWithoutExtension(path));
     }
 
-    /// <summary>A model file holds a <c>model { }</c> block, or just that block's contents.</summary>
-    public static ModelDraft ReadFile(Source source, string name)
+    /// <summary>A model file holds SBML, a <c>model { }</c> block, or just that block's contents.</summary>
+    private static ModelDraft ReadFile(Source source, string name)
     {
+        if (source.IsXml)
+        {
+            return SbmlReader.Read(source, name);
+        }
+
         var root = HoconDocument.Read(source);
         return ReadBlock(root.Peek("model") is null ? root : root.Block("model").Required("model"), name);
     }
@@ -104,18 +110,18 @@ internal static class ModelReader
 
     private static ReactionDraft ReadReaction(Setting setting)
     {
-        var reaction = setting.Block("change", "rate");
+        var reaction = setting.Once("rate").Block("change", "rate");
         return new ReactionDraft(setting.Key, Targets(reaction.Required("change")), Formula.Read(reaction.Required("rate")));
     }
 
     private static EventDraft ReadEvent(Setting setting)
     {
-        var block = setting.Block("when", "set", "at-start");
+        var block = setting.Once("when").Block("when", "set", "at-start");
         return new EventDraft(
             setting.Key, Formula.Read(block.Required("when")), Targets(block.Required("set")), block["at-start"]?.Boolean() ?? true);
     }
 
     private static List<TargetDraft> Targets(Setting setting) => setting.Named() is { Count: > 0 } entries
-        ? [.. entries.Select(entry => new TargetDraft(entry.Key, Formula.Read(entry)))]
+        ? [.. entries.Select(entry => new TargetDraft(entry.Key, Formula.Read(entry.Once())))]
         : throw setting.Error($"{setting.Path} names no species.");
 }

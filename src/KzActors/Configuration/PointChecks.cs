@@ -167,7 +167,7 @@ internal sealed class PointChecks(Sweep sweep, ModelDraft draft, ImmutableArray<
                 if (tape.Evaluate(_values, start, counts: counts) < 0)
                 {
                     throw suspects[reaction.Name].Rate.Origin.Error(
-                        $"'{reaction.Name}' is reversible and its rate law is a net rate, which can be negative. Split it into a forward and a backward reaction.");
+                        $"'{reaction.Name}' is reversible and its rate law is a net rate, which can be negative. Split it into a forward and a backward reaction, or mark it reversible=\"false\".");
                 }
             }
         }

@@ -23,8 +23,9 @@ internal static class SweepReader
     {
         var source = Source.Load(path);
 
-        // An SBML file on its own is a sweep with nothing but a model.
-        return Read(source.IsXml ? new Source(path, $"model = {SweepWriter.Quoted(Path.GetFileName(path))}") : source, overrides);
+        // An SBML file on its own is a sweep of that model, well mixed.
+        var alone = $"lattice.size = 1, model = {SweepWriter.Quoted(Path.GetFileName(path))}";
+        return Read(source.IsXml ? new Source(path, alone) : source, overrides);
     }
 
     /// <param name="sourceName">What errors call the text. Files that the text names are looked for beside it.</param>
@@ -45,8 +46,7 @@ internal static class SweepReader
         var lattice = ReadLattice(file["lattice"]);
         var leapStep = file["leap"]?.Block("step")["step"] is { } step && !step.Is("auto") ? Formula.Read(step) : null;
         var draft = ModelReader.Read(file.Required("model"));
-        Amendments.Apply(file, draft, leapStep);
-        var axes = AxisReader.Read(file.Named("sweep"), draft);
+        var axes = AxisReader.Read(file.Named("sweep"), new Amendments(file, draft, leapStep));
         var linker = new ModelLinker(draft, lattice.Dimensions, axes.Select(axis => axis.Parameter).ToHashSet());
         var sweep = WithRunSettings(file, new Sweep(linker.Link(), linker.LinkTime())
         {

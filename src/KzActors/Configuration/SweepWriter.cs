@@ -24,7 +24,9 @@ internal sealed class SweepWriter
     }
 
     public static string Quoted(string text) => "\"" + string.Concat(text.Select(c =>
-        c is '"' or '\\' ? $"\\{c}" : char.IsControl(c) ? Invariant($"\\u{(int)c:x4}") : c.ToString())) + "\"";
+        c is '"' or '\\' ? $"\\{c}"
+        : char.IsControl(c) || c is '\u2028' or '\u2029' ? Invariant($"\\u{(int)c:x4}")
+        : c.ToString())) + "\"";
 
     private void WriteSettings(Sweep sweep)
     {

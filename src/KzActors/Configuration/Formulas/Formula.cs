@@ -9,6 +9,9 @@ internal sealed record Formula(Expr Syntax, Origin Origin)
 {
     public IEnumerable<Symbol> Symbols => Syntax.Nodes().OfType<Symbol>();
 
+    /// <summary>Whether <see cref="AtStart"/> made it.</summary>
+    public bool ReadsStart { get; private init; }
+
     public static Formula Read(Setting setting) =>
         new(FormulaParser.Parse(setting.Text("a number or an expression"), setting.Origin), setting.Origin);
 
@@ -22,6 +25,20 @@ internal sealed record Formula(Expr Syntax, Origin Origin)
             ? number
             : throw setting.Mismatch("a finite number");
     }
+
+    /// <summary>The same formula over the values that time and all its names have at the start.</summary>
+    public Formula AtStart() => this with
+    {
+        ReadsStart = true,
+        Syntax = Syntax.Fold(
+            leaf => leaf switch
+            {
+                Symbol symbol => new Symbol(symbol.Name, symbol.AtNeighbour) { AtStart = true },
+                Time => new Symbol(Names.Now) { AtStart = true },
+                _ => leaf,
+            },
+            (call, arguments) => new Call(call.Operator, arguments)),
+    };
 }
 
 /// <summary>A name that has not been looked up yet.</summary>
@@ -30,4 +47,9 @@ internal sealed class Symbol(string name, bool atNeighbour = false) : Expr
     public string Name { get; } = name;
 
     public bool AtNeighbour { get; } = atNeighbour;
+
+    public bool AtStart { get; init; }
+
+    /// <summary>What to look up. A value at the start has a key that no user's name can equal.</summary>
+    public string Key => AtStart ? $"initial {Name}" : Name;
 }

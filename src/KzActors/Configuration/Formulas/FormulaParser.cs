@@ -2,9 +2,6 @@ using System.Globalization;
 using KzActors.Configuration.Hocon;
 using KzActors.Configuration.Text;
 using KzActors.Expressions;
-using Pidgin;
-using static Pidgin.Parser;
-using static Pidgin.Parser<char>;
 
 namespace KzActors.Configuration.Formulas;
 
@@ -12,153 +9,266 @@ namespace KzActors.Configuration.Formulas;
 /// The expression language. No word is reserved: a name is a function only before a bracket and an operator only between
 /// operands. Only brackets recurse, so a long sum or a tower of powers cannot overflow the stack.
 /// </summary>
-internal static class FormulaParser
+internal sealed class FormulaParser
 {
-    private const string Neighbour = "neighbour.";
+    private readonly string _text;
+    private readonly Origin _origin;
+    private int _position;
+    private int _depth;
+    private int _terms;
 
-    private static readonly Parser<char, Unit> Spaces = Token(char.IsWhiteSpace).SkipMany();
+    private FormulaParser(string text, Origin origin) => (_text, _origin) = (text, origin);
 
-    private static readonly Parser<char, Expr> Whole = Grammar();
+    private char Next => At(_position);
 
     public static Expr Parse(string written, Origin origin)
     {
-        var text = Typography.Plain(written);
-        if (text is [.., >= '0' and <= '9']
-            && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-            && double.IsFinite(number))
-        {
-            return number;
-        }
-
-        CheckSize(text, origin);
-        try
-        {
-            var result = Whole.Parse(text);
-            return result.Success ? result.Value : throw Explain(text, (int)result.Error!.ErrorOffset, origin);
-        }
-        catch (FormatException e)
-        {
-            throw origin.Error($"{e.Message}");
-        }
+        var parser = new FormulaParser(Typography.Plain(written), origin);
+        var whole = parser.Disjunction();
+        return parser._position == parser._text.Length ? whole : throw parser.Unexpected();
     }
 
-    private static Parser<char, Expr> Grammar()
+    private Expr Disjunction()
     {
-        Parser<char, Expr>? whole = null;
-        var inner = Rec(() => whole!);
-        var word = Token(Names.CanStart).Then(Token(Names.CanContinue).SkipMany());
-        var name = word.Then(Char('.').Then(word).SkipMany()).Slice((text, _) => text.ToString()).Before(Spaces);
-        var arguments = inner.Separated(Sign(",")).Between(Sign("("), Sign(")"));
-        var operand = OneOf(
-            Number(),
-            inner.Between(Sign("("), Sign(")")),
-            name.Then(found => arguments.Select(values => Invoke(found, [.. values])).Or(Return(Named(found)))));
-
-        // A sign binds less tightly than the power to its right: -x^2 is -(x^2), and 2^-x^2 is 2^(-(x^2)).
-        var signed = Map((signs, value) => new Signed([.. signs], value), Sign("-", "+", "!").Many(), operand);
-        var power = signed.SeparatedAtLeastOnce(Sign("^", "**")).Select(tower => tower.Reverse().Aggregate(
-            (Expr?)null,
-            (exponent, next) => next.Apply(exponent is null ? next.Value : Functions.Power(next.Value, exponent)))!);
-        var product = Chain(power, Sign("*", "×", "·", "⋅", "/", "÷"), (sign, a, b) => sign is "/" or "÷" ? a / b : a * b);
-        var sum = Chain(product, Sign("+", "-"), (sign, a, b) => sign == "+" ? a + b : a - b);
-        var comparison = Map(Compare, sum, Steps(sum, Sign("<=", ">=", "==", "!=", "<", ">", "≤", "≥", "≠")));
-        var not = Try(Keyword("not").Before(Not(Keyword("and").Or(Keyword("or")))).Before(Lookahead(Token(Names.CanContinue))));
-        var negation = Map((nots, value) => nots.Aggregate(value, (e, _) => Functions.Not(e)), not.Many(), comparison);
-        var conjunction = Chain(negation, Keyword("and").Or(Sign("&&")), (_, a, b) => Functions.And(a, b));
-        whole = Chain(conjunction, Keyword("or").Or(Sign("||")), (_, a, b) => Functions.Or(a, b));
-        return whole.Before(End);
-    }
-
-    private static Parser<char, Expr> Number()
-    {
-        var digits = Token(char.IsAsciiDigit).SkipAtLeastOnce();
-        var mantissa = digits.Before(Char('.').Then(digits.Optional()).Optional()).Or(Char('.').Then(digits));
-        var exponent = Try(Token(c => c is 'e' or 'E').Then(Token(c => c is '+' or '-').Optional()).Then(digits));
-        return mantissa.Before(exponent.Optional()).Slice((text, _) => text.ToString()).Before(Spaces).Select<Expr>(text =>
-            DecimalCommas.HasLeadingZero(text) ? throw new FormatException(
-                $"'{text}' has a leading zero, as after a decimal comma. Write numbers as 0.05.")
-            : double.Parse(text, CultureInfo.InvariantCulture) is var value && double.IsFinite(value) ? value
-            : throw new FormatException($"the number {text} is too large."));
-    }
-
-    private static Parser<char, string> Sign(params string[] signs) =>
-        OneOf(signs.Select(sign => sign.Length == 1 ? String(sign) : Try(String(sign)))).Before(Spaces);
-
-    private static Parser<char, string> Keyword(string word) =>
-        Try(CIString(word).Before(Not(Token(Names.CanContinue)))).Before(Spaces);
-
-    private static Parser<char, IEnumerable<Step>> Steps(Parser<char, Expr> operand, Parser<char, string> sign) =>
-        Map((found, value) => new Step(found, value), sign, operand).Many();
-
-    private static Parser<char, Expr> Chain(
-        Parser<char, Expr> operand, Parser<char, string> sign, Func<string, Expr, Expr, Expr> join) =>
-        Map((first, steps) => steps.Aggregate(first, (a, step) => join(step.Sign, a, step.Value)), operand, Steps(operand, sign));
-
-    /// <summary>As in mathematics, a &lt; b &lt; c means both comparisons.</summary>
-    private static Expr Compare(Expr first, IEnumerable<Step> steps) => !steps.Any() ? first
-        : steps.Zip(steps.Select(step => step.Value).Prepend(first), (step, left) => Functions.Compare(step.Sign, left, step.Value))
-            .Aggregate(Functions.And);
-
-    private static Expr Named(string name) =>
-        name.StartsWith(Neighbour, StringComparison.OrdinalIgnoreCase) || name.StartsWith("neighbor.", StringComparison.OrdinalIgnoreCase)
-            ? new Symbol(name[(name.IndexOf('.') + 1)..], atNeighbour: true)
-            : new Symbol(name);
-
-    private static Expr Invoke(string name, Expr[] arguments)
-    {
-        var function = Functions.Find(name) ?? throw new FormatException(
-            $"unknown function '{name}' (a product needs its *).{Spelling.Hint(name, Functions.All)}");
-        if (arguments.Length < function.Least || arguments.Length > function.Most)
+        var value = Conjunction();
+        while (Keyword("or") || Take("||") is not null)
         {
-            var count = function.Least == 1 ? "1 argument" : $"{function.Least}{(function.Most > function.Least ? " or more" : "")} arguments";
-            var hint = arguments.Length > function.Most ? " Is there a decimal comma?" : "";
-            throw new FormatException($"{name} takes {count}, not {arguments.Length}.{hint}");
+            value = Functions.Or(value, Conjunction());
         }
 
-        return function.Build(arguments);
+        return value;
     }
 
-    private static void CheckSize(string text, Origin origin)
+    private Expr Conjunction()
     {
-        int depth = 0, terms = 0;
-        for (int i = 0; i < text.Length; i++)
+        var value = Negation();
+        while (Keyword("and") || Take("&&") is not null)
         {
-            depth += text[i] == '(' ? 1 : text[i] == ')' ? -1 : 0;
-            terms += text[i] == ' ' || Names.CanContinue(text[i]) ? 0 : 1;
-            if (depth > Limits.Nesting)
+            value = Functions.And(value, Negation());
+        }
+
+        return value;
+    }
+
+    private Expr Negation()
+    {
+        int nots = 0;
+        for (int start = _position; Keyword("not"); start = _position, nots++)
+        {
+            // With no operand after it, the word is a name or the function.
+            if (!Names.CanContinue(Next) || Keyword("and") || Keyword("or"))
             {
-                throw origin.Error($"brackets are nested deeper than the limit of {Limits.Nesting}.");
+                _position = start;
+                break;
             }
         }
 
-        if (terms > Limits.Terms)
+        var value = Comparison();
+        for (; nots > 0; nots--)
         {
-            throw origin.Error($"the expression has more terms than the limit of {Limits.Terms:N0}.");
+            value = Functions.Not(value);
+        }
+
+        return value;
+    }
+
+    /// <summary>As in mathematics, a &lt; b &lt; c means both comparisons.</summary>
+    private Expr Comparison()
+    {
+        Expr? all = null;
+        var left = Sum();
+        while (Take("<=", ">=", "==", "!=", "<", ">", "≤", "≥", "≠") is { } relation)
+        {
+            var right = Sum();
+            var holds = Functions.Compare(relation, left, right);
+            (all, left) = (all is null ? holds : Functions.And(all, holds), right);
+        }
+
+        return all ?? left;
+    }
+
+    private Expr Sum()
+    {
+        var value = Product();
+        while (Take("+", "-") is { } sign)
+        {
+            value = sign == "+" ? value + Product() : value - Product();
+        }
+
+        return value;
+    }
+
+    private Expr Product()
+    {
+        var value = Power();
+        while (Take("*", "×", "·", "⋅", "/", "÷") is { } sign)
+        {
+            value = sign is "/" or "÷" ? value / Power() : value * Power();
+        }
+
+        return value;
+    }
+
+    /// <summary>A sign binds less tightly than the power to its right: -x^2 is -(x^2), and 2^-x^2 is 2^(-(x^2)).</summary>
+    private Expr Power()
+    {
+        var pending = new Stack<Func<Expr, Expr>>();
+        while (true)
+        {
+            while (Take("-", "+", "!") is { } sign)
+            {
+                pending.Push(e => sign == "-" ? -e : sign == "!" ? Functions.Not(e) : e);
+            }
+
+            var operand = Operand();
+            if (Take("^", "**") is null)
+            {
+                return pending.Aggregate(operand, (value, apply) => apply(value));
+            }
+
+            pending.Push(exponent => Functions.Power(operand, exponent));
         }
     }
 
-    private static InputException Explain(string text, int at, Origin origin)
+    private Expr Operand()
     {
-        var read = text[Math.Max(0, at - 30)..at].Trim();
-        var after = read == "" ? "at the start of the expression" : $"after '{read}'";
-        return text.AsSpan(at) switch
+        if (char.IsAsciiDigit(Next) || (Next == '.' && char.IsAsciiDigit(At(_position + 1))))
         {
-            [] when text == "" => origin.Error($"the expression is empty."),
-            [] when text.AsSpan().Count('(') > text.AsSpan().Count(')') => origin.Error($"a '(' is never closed."),
-            [] => origin.Error($"the expression ends too early, {after}."),
-            [',', >= '0' and <= '9', ..] when read is [.., >= '0' and <= '9'] => DecimalCommas.Error(origin),
-            ['=', ..] => origin.Error($"unexpected '=' {after}. To compare, write ==, <= or >=."),
-            [var c, ..] when c == '(' || Names.CanContinue(c) =>
-                origin.Error($"an operator is missing {after}. A product needs its *, and a number has no spaces or unit."),
-            [var c, ..] => origin.Error($"unexpected '{c}' {after}."),
-        };
+            return Number();
+        }
+
+        if (Next == '(')
+        {
+            return Bracketed(several: false)[0];
+        }
+
+        int start = _position;
+        if (!Names.CanStart(Next))
+        {
+            throw Unexpected();
+        }
+
+        while (Names.CanContinue(Next) || (Next == '.' && Names.CanStart(At(_position + 1))))
+        {
+            _position++;
+        }
+
+        var name = EndToken(start);
+        return Next == '(' ? Invoke(name)
+            : name.Split('.', 2) is [var place, var rest] && place.ToUpperInvariant() is "NEIGHBOUR" or "NEIGHBOR"
+                ? new Symbol(rest, atNeighbour: true)
+            : new Symbol(name);
     }
 
-    private sealed record Step(string Sign, Expr Value);
-
-    private sealed record Signed(string[] Signs, Expr Value)
+    private Expr Number()
     {
-        public Expr Apply(Expr to) =>
-            Enumerable.Reverse(Signs).Aggregate(to, (e, sign) => sign == "-" ? -e : sign == "!" ? Functions.Not(e) : e);
+        int start = _position;
+        _position = AfterDigits(start);
+        _position = Next == '.' ? AfterDigits(_position + 1) : _position;
+        int exponent = _position + (At(_position + 1) is '+' or '-' ? 2 : 1);
+        _position = Next is 'e' or 'E' && char.IsAsciiDigit(At(exponent)) ? AfterDigits(exponent) : _position;
+        var text = EndToken(start);
+        return NumberLists.HasLeadingZero(text)
+                ? throw _origin.Error($"'{text}' has a leading zero, as after a decimal comma. Write numbers as 0.05.")
+            : double.Parse(text, CultureInfo.InvariantCulture) is var value && double.IsFinite(value) ? value
+            : throw _origin.Error($"the number {text} is too large.");
+    }
+
+    private Expr Invoke(string name)
+    {
+        var function = Functions.Find(name) ?? throw _origin.Error(
+            $"unknown function '{name}' (a product needs its *).{Spelling.Hint(name, Functions.All)}");
+        var arguments = Bracketed(several: true);
+        var hint = arguments.Count > function.Most ? " Is there a decimal comma?" : "";
+        return function.Takes(arguments.Count) ? function.Build([.. arguments])
+            : throw _origin.Error($"{name} takes {function.Arity}, not {arguments.Count}.{hint}");
+    }
+
+    private List<Expr> Bracketed(bool several)
+    {
+        if (++_depth > Limits.Nesting)
+        {
+            throw _origin.Error($"brackets are nested deeper than the limit of {Limits.Nesting}.");
+        }
+
+        Take("(");
+        List<Expr> values = [Disjunction()];
+        bool joinsDigits = false, spaced = false;
+        while (several && Next == ',')
+        {
+            joinsDigits |= AtCommaInNumber();
+            spaced |= At(_position + 1) == ' ';
+            Take(",");
+            values.Add(Disjunction());
+        }
+
+        _depth--;
+        return Take(")") is null ? throw Unexpected()
+            : joinsDigits && spaced && values.Count > 3 ? throw NumberLists.DecimalComma(_origin)
+            : values;
+    }
+
+    private bool AtCommaInNumber() =>
+        Next == ',' && char.IsAsciiDigit(At(_position - 1)) && char.IsAsciiDigit(At(_position + 1));
+
+    private char At(int position) => (uint)position < _text.Length ? _text[position] : '\0';
+
+    private int AfterDigits(int position)
+    {
+        while (char.IsAsciiDigit(At(position)))
+        {
+            position++;
+        }
+
+        return position;
+    }
+
+    private bool Keyword(string word) => !Names.CanContinue(At(_position + word.Length)) && Take(word) is not null;
+
+    /// <summary>Steps over the first of these that comes next, in any letter case.</summary>
+    private string? Take(params ReadOnlySpan<string> tokens)
+    {
+        foreach (var token in tokens)
+        {
+            if ((Next | ' ') == (token[0] | ' ')
+                && _text.AsSpan(_position).StartsWith(token, StringComparison.OrdinalIgnoreCase))
+            {
+                _position += token.Length;
+                EndToken(_position);
+                return token;
+            }
+        }
+
+        return null;
+    }
+
+    private string EndToken(int start)
+    {
+        var token = _text[start.._position];
+        while (char.IsWhiteSpace(Next))
+        {
+            _position++;
+        }
+
+        return ++_terms <= Limits.Terms ? token
+            : throw _origin.Error($"the expression has more terms than the limit of {Limits.Terms:N0}.");
+    }
+
+    private InputException Unexpected()
+    {
+        var read = _text[Math.Max(0, _position - 30).._position].Trim();
+        var after = read == "" ? "at the start of the expression" : $"after '{read}'";
+        return _text.AsSpan(_position) switch
+        {
+            [] when _text == "" => _origin.Error($"the expression is empty."),
+            [] when _text.AsSpan().Count('(') > _text.AsSpan().Count(')') => _origin.Error($"a '(' is never closed."),
+            [] => _origin.Error($"the expression ends too early, {after}."),
+            _ when AtCommaInNumber() => NumberLists.DecimalComma(_origin),
+            ['=', ..] => _origin.Error($"unexpected '=' {after}. To compare, write ==, <= or >=."),
+            ['²' or '³', ..] => _origin.Error($"unexpected '{Next}' {after}. Write powers with ^."),
+            [var c, ..] when read != "" && (c == '(' || Names.CanContinue(c)) => _origin.Error(
+                $"an operator is missing {after}. A product needs its *, and a number has no spaces or unit."),
+            _ => _origin.Error($"unexpected '{Next}' {after}."),
+        };
     }
 }

@@ -1,12 +1,11 @@
 using KzActors.Expressions;
+using static KzActors.Configuration.Formulas.Function;
 
 namespace KzActors.Configuration.Formulas;
 
 /// <summary>The functions of the expression language and of MathML, written in terms of the primitives.</summary>
 internal static class Functions
 {
-    private const int Many = int.MaxValue;
-
     private static readonly Dictionary<string, Function> Table = new(StringComparer.OrdinalIgnoreCase)
     {
         ["abs"] = Unary(Abs),
@@ -51,8 +50,8 @@ internal static class Functions
     {
         "pi" or "π" => new Constant(Math.PI),
         "e" => new Constant(Math.E),
-        "true" => new Constant(1),
-        "false" => new Constant(0),
+        _ when name.Equals("true", StringComparison.OrdinalIgnoreCase) => new Constant(1),
+        _ when name.Equals("false", StringComparison.OrdinalIgnoreCase) => new Constant(0),
         _ => null,
     };
 
@@ -101,8 +100,4 @@ internal static class Functions
 
     // The half-angle form stays finite at ±1.
     private static Expr Asin(Expr x) => 2 * Atan(x / (1 + Sqrt(1 - x * x)));
-
-    private static Function Unary(Func<Expr, Expr> build) => new(1, 1, x => build(x[0]));
-
-    internal sealed record Function(int Least, int Most, Func<Expr[], Expr> Build);
 }

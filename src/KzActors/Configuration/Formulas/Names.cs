@@ -22,6 +22,11 @@ internal static class Names
 
     public static bool IsValid(string name) => name is [var first, ..] && CanStart(first) && name.All(CanContinue);
 
+    public static bool IsTime(string name) => name == "t" || name.Equals(Now, StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>What to call a parameter that stands for a quantity's initial value.</summary>
+    public static string OfInitial(string name) => $"{name}_initial";
+
     /// <summary>Claims the wanted name, or the first variation of it that is free.</summary>
     public static string Fresh(string wanted, HashSet<string> taken)
     {

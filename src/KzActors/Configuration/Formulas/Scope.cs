@@ -15,6 +15,9 @@ internal sealed class Scope(int dimensions)
 
     public Expr this[string name] => _meanings[name];
 
+    public static InputException TooLarge(Origin at) =>
+        at.Error($"the model's expressions have more terms than the limit of {Limits.Terms:N0}.");
+
     public void Declare(string name, Expr leaf)
     {
         _meanings[name] = _pool.Leaf(leaf);
@@ -24,10 +27,10 @@ internal sealed class Scope(int dimensions)
     /// <summary>Gives names to expressions, which may read one another in any order.</summary>
     public void Define(IReadOnlyDictionary<string, Formula> definitions)
     {
-        _known.AddRange(definitions.Keys);
+        _known.AddRange(definitions.Keys.Where(Names.IsValid));
         var order = Dependencies.Order(
             definitions.Keys,
-            name => definitions[name].Symbols.Select(symbol => symbol.Name).Where(definitions.ContainsKey),
+            name => definitions[name].Symbols.Select(symbol => symbol.Key).Where(definitions.ContainsKey),
             name => definitions[name].Origin);
         foreach (var name in order)
         {
@@ -59,8 +62,9 @@ internal sealed class Scope(int dimensions)
 
     private Expr Look(Symbol symbol, Origin at)
     {
-        var own = _meanings.GetValueOrDefault(symbol.Name) ?? _pool.Leaf(BuiltIn(symbol.Name) ?? throw at.Error(
-            $"unknown name '{symbol.Name}'.{Spelling.Hint(symbol.Name, Candidates(symbol.Name))}"));
+        var own = _meanings.GetValueOrDefault(symbol.Key) ?? _meanings.GetValueOrDefault(symbol.Name)
+            ?? _pool.Leaf(BuiltIn(symbol.Name) ?? throw at.Error(
+                $"unknown name '{symbol.Name}'.{Spelling.Hint(symbol.Name, Candidates(symbol.Name))}"));
         if (!symbol.AtNeighbour)
         {
             return own;
@@ -85,7 +89,7 @@ internal sealed class Scope(int dimensions)
         : [.. _known, "t", "pi"];
 
     private Expr? BuiltIn(string name) =>
-        name == "t" || name.Equals(Names.Now, StringComparison.OrdinalIgnoreCase) ? Time.Now
+        Names.IsTime(name) ? Time.Now
         : Array.IndexOf(Names.Coordinates, name.ToLowerInvariant()) is >= 0 and var axis
             ? axis < dimensions ? new Coordinate(axis) : new Constant(0)
         : Functions.Constant(name);
@@ -104,7 +108,4 @@ internal sealed class Scope(int dimensions)
             throw TooLarge(at);
         }
     }
-
-    private static InputException TooLarge(Origin at) =>
-        at.Error($"the model's expressions have more terms than the limit of {Limits.Terms:N0}.");
 }

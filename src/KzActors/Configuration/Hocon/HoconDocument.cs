@@ -9,6 +9,7 @@ internal sealed class HoconDocument
     private readonly HashSet<string> _referred = new(StringComparer.OrdinalIgnoreCase);
     private long _length;
     private int _includes;
+    private int _values;
 
     private HoconDocument()
     {
@@ -28,6 +29,10 @@ internal sealed class HoconDocument
         _referred.Add(substitution.Path[0]);
         return substitution;
     }
+
+    public T? Counted<T>(T? value)
+        where T : HoconValue => value is null or HoconText { IsBlank: true } || ++_values <= Limits.Values ? value
+            : throw value.Origin.Error($"the text has more keys and values than the limit of {Limits.Values:N0}.");
 
     /// <summary>Unlike the specification, a missing file is an error: the run would silently be another one.</summary>
     public List<HoconField> Include(HoconText file, IEnumerable<string?> at)
@@ -80,6 +85,11 @@ internal sealed class HoconDocument
         }
 
         var keys = key.Split('.').Select(Typography.Plain).Reverse().ToList();
+        if (keys.Contains(""))
+        {
+            throw source.At(0).Error($"a key, or a part of it between dots, is empty.");
+        }
+
         return keys.Skip(1).Aggregate(
             new HoconField(source.At(0), keys[0], new HoconText(source.At(0), value, quoted: false)),
             (inner, outer) => new HoconField(inner.Origin, outer, new HoconObject(inner.Origin, [inner])));

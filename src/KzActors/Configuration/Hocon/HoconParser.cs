@@ -1,132 +1,234 @@
+using System.Text;
 using KzActors.Configuration.Text;
-using Pidgin;
-using static KzActors.Configuration.Hocon.HoconTokens;
-using static Pidgin.Parser;
-using static Pidgin.Parser<char>;
 
 namespace KzActors.Configuration.Hocon;
 
 /// <summary>The grammar of the HOCON specification, for one file. Nothing in the file is skipped or guessed at.</summary>
 internal sealed class HoconParser
 {
-    /// <summary>A comma or a line end; a closing bracket or the end of the file needs neither.</summary>
-    private static readonly Parser<char, Unit> Separator = Spaces.Then(OneOf(
-        Char(',').Then(Gap),
-        LineEnd.Then(Gap).Before(Char(',').Then(Gap).Optional()),
-        Lookahead(Token(c => c is '}' or ']')).IgnoreResult(),
-        End));
-
     private readonly HoconDocument _document;
-    private readonly HoconTokens _tokens;
+    private readonly HoconScanner _scanner;
     private readonly string[] _includedAt;
 
     /// <summary>The keys that lead to the value being read, with a null for each list on the way.</summary>
     private readonly List<string?> _path;
 
-    private readonly Parser<char, HoconValue> _value;
-    private readonly Parser<char, List<HoconField>> _fields;
+    private readonly SyntaxErrors _errors = new();
 
     private HoconParser(Source source, HoconDocument document, IEnumerable<string?> includedAt)
     {
         _document = document;
-        _tokens = new HoconTokens(source);
+        _scanner = new HoconScanner(source);
         _path = [.. includedAt];
         _includedAt = [.. _path.OfType<string>()];
-
-        var part = OneOf(_tokens.Text.Cast<HoconValue>(), Object(), List(), Substitution());
-        _value = part.AtLeastOnce().Select(Concatenate);
-        _fields = Gap.Then(Include().Or(Field()).Before(Separator).Many())
-            .Select(groups => groups.SelectMany(fields => fields).ToList());
     }
 
-    public static List<HoconField> Parse(Source source, HoconDocument document, IEnumerable<string?> includedAt)
+    public static List<HoconField> Parse(Source source, HoconDocument document, IEnumerable<string?> includedAt) =>
+        new HoconParser(source, document, includedAt).Root();
+
+    private List<HoconField> Root()
     {
-        var parser = new HoconParser(source, document, includedAt);
-        var braced = parser.Object().Before(Gap).Select(root => ((HoconObject)root).Fields.ToList());
-        var result = Gap.Then(braced.Or(parser._fields)).Before(End.Or(parser._tokens.Refuse<Unit>(Unexpected)))
-            .Parse(source.Text);
-        return result.Success ? result.Value : throw Unexpected(source.At(result.Error!.ErrorOffset));
+        _scanner.SkipGap();
+        List<HoconField> fields = _scanner.Next == '{' ? [.. Object().Fields] : Fields(_scanner.Here);
+        _scanner.SkipGap();
+        return _scanner.AtEnd ? fields : throw _errors.Unexpected(_scanner.Here);
     }
 
-    private Parser<char, HoconValue> Object() => _tokens.Here.Before(Char('{')).Then(opening =>
-        _fields.Before(Closing('}', opening)).Select<HoconValue>(fields => new HoconObject(opening, fields)));
-
-    private Parser<char, HoconValue> List() => _tokens.Here.Before(Char('[')).Then(opening =>
+    private HoconObject Object()
     {
-        Enter([null], opening);
-        return Gap.Then(_value.Before(Separator).Many()).Before(Closing(']', opening)).Select<HoconValue>(found =>
-        {
-            Leave(1);
-            var items = found.ToList();
-            DecimalCommas.RefuseIn(items);
-            return new HoconList(opening, items);
-        });
-    });
-
-    private Parser<char, HoconValue> Substitution() => Map<char, Origin, Maybe<char>, string[], HoconValue>(
-        (at, optional, path) => _document.Refer(
-            new HoconSubstitution(at, path, optional.HasValue) { IncludedAt = _includedAt }),
-        _tokens.Here.Before(Try(String("${"))),
-        Char('?').Optional(),
-        Key().Before(Char('}')));
-
-    private Parser<char, List<HoconField>> Field()
-    {
-        var sign = Gap.Then(OneOf(Token(c => c is '=' or ':'), Try(Char('+').Before(Char('='))), Lookahead(Char('{'))));
-        return Map((at, keys) => new KeyAt(at, keys), _tokens.Here, Key()).Then(key =>
-        {
-            Enter(key.Path, key.Origin);
-            return Map(
-                (found, value) => Assign(key, found == '+' ? Appended(value) : value),
-                Try(sign).Or(_tokens.Refuse<char>(next => NoValue(key, next))),
-                Gap.Then(_value.Or(_tokens.Refuse<HoconValue>(next => NoValue(key, next)))));
-        });
+        var opening = _scanner.Here;
+        _scanner.Position++;
+        var fields = Fields(opening);
+        Close("}", opening);
+        return new HoconObject(opening, fields);
     }
 
-    private List<HoconField> Assign(KeyAt key, HoconValue value)
+    private List<HoconField> Fields(Origin opening)
     {
-        Leave(key.Path.Length);
-        for (int inner = key.Path.Length - 1; inner > 0; inner--)
+        var fields = new List<HoconField>();
+        for (_scanner.SkipGap(); _scanner.AtText; Separator())
         {
-            value = new HoconObject(key.Origin, [new HoconField(key.Origin, key.Path[inner], value)]);
+            fields.AddRange(Include() ?? [Field(opening)]);
         }
 
-        return [new HoconField(key.Origin, key.Path[0], value)];
+        return fields;
     }
 
-    /// <summary><c>a += b</c> means <c>a = ${?a} [b]</c>.</summary>
-    private HoconConcatenation Appended(HoconValue item) => new(item.Origin,
-        [new HoconSubstitution(item.Origin, [.. _path.OfType<string>()], optional: true), new HoconList(item.Origin, [item])]);
-
-    private Parser<char, List<HoconField>> Include()
+    private HoconList List()
     {
-        var wrapper = Try(Letter.AtLeastOnceString().Before(Char('('))).Before(Spaces);
-        var keyword = Try(CIString("include").Then(Spaces).Then(Lookahead(wrapper.IgnoreResult().Or(_tokens.Quoted.IgnoreResult()))));
-        return keyword.Then(wrapper.Many()).Select(found => found.ToList()).Then(wrappers =>
-            _tokens.Quoted.Before(Spaces.Then(Char(')')).Repeat(wrappers.Count)).Select(file =>
-                wrappers.Find(kind => kind.ToUpperInvariant() is not ("FILE" or "REQUIRED")) is { } other
-                    ? throw file.Origin.Error($"include reads local files only, not {other}(...).")
-                    : _document.Include(file, _path)));
-    }
-
-    private Parser<char, string[]> Key() => _tokens.Text.AtLeastOnce().Select(found =>
-    {
-        var pieces = Trimmed(found);
-        var keys = new List<System.Text.StringBuilder> { new() };
-        foreach (var piece in pieces)
+        var opening = _scanner.Here;
+        var items = new List<HoconValue>();
+        Enter([null], opening);
+        _scanner.Position++;
+        for (_scanner.SkipGap(); Value() is { } item; Separator())
         {
-            var parts = piece.Quoted ? [piece.Text] : piece.Text.Split('.');
+            items.Add(item);
+        }
+
+        Close("]", opening);
+        Leave(1);
+        NumberLists.RefuseAmbiguous(items);
+        return new HoconList(opening, items);
+    }
+
+    /// <summary>A comma or a line end; a closing bracket or the end of the file needs neither.</summary>
+    private void Separator()
+    {
+        _scanner.SkipSpaces();
+        if (!_scanner.AtLineEnd && !_scanner.AtEnd && _scanner.Next is not (',' or '}' or ']'))
+        {
+            throw _errors.Unexpected(_scanner.Here);
+        }
+
+        _scanner.SkipGap();
+        _scanner.Take(",");
+        _scanner.SkipGap();
+    }
+
+    private void Close(string bracket, Origin opening)
+    {
+        var closing = _scanner.Here;
+        if (!_scanner.Take(bracket))
+        {
+            throw _scanner.AtEnd ? _errors.NeverClosed(opening) : _errors.Unexpected(closing);
+        }
+
+        _errors.NotePair(opening, closing);
+    }
+
+    private HoconField Field(Origin opening)
+    {
+        var at = _scanner.Here;
+        var keys = Key();
+        Enter(keys, at);
+        _scanner.SkipGap();
+        bool appends = _scanner.Take("+=");
+        if (!appends && !_scanner.Take("=") && !_scanner.Take(":") && _scanner.Next != '{')
+        {
+            throw _errors.NoValue(at, keys, _scanner.Here);
+        }
+
+        _scanner.SkipSpaces();
+        bool onNextLine = _scanner.AtLineEnd;
+        _scanner.SkipGap();
+        var value = Value() ?? throw _errors.NoValue(at, keys, _scanner.Here);
+        if (onNextLine && _scanner.Next is '=' or ':')
+        {
+            throw _errors.NoValue(at, keys, at);
+        }
+
+        // a += b means a = ${?a} [b].
+        if (appends)
+        {
+            var earlier = new HoconSubstitution(at, [.. _path.OfType<string>()], optional: true);
+            value = new HoconConcatenation(at, [earlier, new HoconList(at, [value])]);
+        }
+
+        Leave(keys.Length);
+        for (int inner = keys.Length - 1; inner > 0; inner--)
+        {
+            value = new HoconObject(at, [new HoconField(at, keys[inner], value)]);
+        }
+
+        return new HoconField(at, keys[0], value) { Within = opening };
+    }
+
+    private HoconValue? Value()
+    {
+        var parts = new List<HoconValue>(1);
+        while (Part() is { } part)
+        {
+            parts.Add(part);
+        }
+
+        if (parts is [.., HoconText { IsBlank: true }])
+        {
+            parts.RemoveAt(parts.Count - 1);
+        }
+
+        if (parts.Count > 1 && parts.Find(part => part is HoconObject or HoconList) is { } block
+            && parts.Find(part => part is HoconText { IsBlank: false }) is { } text)
+        {
+            throw SyntaxErrors.TextBeside(block, text);
+        }
+
+        return parts.Count > 1 ? new HoconConcatenation(parts[0].Origin, parts) : parts.FirstOrDefault();
+    }
+
+    private HoconValue? Part() => _document.Counted(_scanner.Next switch
+    {
+        '{' => Object(),
+        '[' => List(),
+        '$' => Substitution(),
+        _ => (HoconValue?)_scanner.Piece(),
+    });
+
+    private HoconSubstitution Substitution()
+    {
+        var at = _scanner.Here;
+        if (!_scanner.Take("${"))
+        {
+            throw _errors.Unexpected(at);
+        }
+
+        bool optional = _scanner.Take("?");
+        var substitution = new HoconSubstitution(at, Key(), optional) { IncludedAt = _includedAt };
+        return _scanner.Take("}") ? _document.Refer(substitution) : throw _errors.Unexpected(_scanner.Here);
+    }
+
+    /// <summary>The fields of an included file, or null if <c>include</c> is not next or is only a key.</summary>
+    private List<HoconField>? Include()
+    {
+        var at = _scanner.Here;
+        if (!_scanner.Take("include"))
+        {
+            return null;
+        }
+
+        int brackets = 0;
+        for (_scanner.SkipSpaces(); _scanner.Take("file(") || _scanner.Take("required("); _scanner.SkipSpaces())
+        {
+            brackets++;
+        }
+
+        if (_scanner.Take("url(") || _scanner.Take("classpath("))
+        {
+            throw at.Error($"include reads local files only.");
+        }
+
+        if (!_scanner.AtQuote)
+        {
+            _scanner.Position = at.Offset;
+            return brackets == 0 ? null : throw at.Error($"the name of an included file needs quotes around it.");
+        }
+
+        var file = _scanner.Piece()!;
+        for (; brackets > 0; brackets--)
+        {
+            _scanner.SkipSpaces();
+            if (!_scanner.Take(")"))
+            {
+                throw at.Error($"a '(' is never closed.");
+            }
+        }
+
+        return _document.Include(file, _path);
+    }
+
+    private string[] Key()
+    {
+        var at = _scanner.Here;
+        var keys = new List<StringBuilder> { new() };
+        while (_document.Counted(_scanner.Piece()) is { } piece)
+        {
+            var parts = piece.Quoted ? [piece.Text] : piece.Text.Split('.', Limits.Nesting + 1);
             keys[^1].Append(parts[0]);
-            keys.AddRange(parts.Skip(1).Select(part => new System.Text.StringBuilder(part)));
+            keys.AddRange(parts.Skip(1).Select(part => new StringBuilder(part)));
         }
 
         string[] path = [.. keys.Select(key => Typography.Plain(key.ToString()))];
-        return path.Contains("") ? throw found.First().Origin.Error($"a key, or a part of it between dots, is empty.") : path;
-    });
-
-    private Parser<char, char> Closing(char bracket, Origin opening) => Char(bracket).Or(_tokens.Refuse<char>(at =>
-        at.Offset < at.Source.Text.Length ? Unexpected(at)
-            : opening.Error($"the '{opening.Source.Text[opening.Offset]}' on this line is never closed.")));
+        return path.Contains("") ? throw at.Error($"a key, or a part of it between dots, is empty.") : path;
+    }
 
     private void Enter(string?[] keys, Origin at)
     {
@@ -138,54 +240,4 @@ internal sealed class HoconParser
     }
 
     private void Leave(int keys) => _path.RemoveRange(_path.Count - keys, keys);
-
-    private static HoconValue Concatenate(IEnumerable<HoconValue> found)
-    {
-        var parts = Trimmed(found);
-        if (parts.Count > 1 && parts.Find(part => part is HoconObject or HoconList) is { } block
-            && parts.Find(part => part is HoconText { IsBlank: false }) is { } text)
-        {
-            throw text.Origin.Error(
-                $"text stands beside a {(block is HoconList ? "list" : "block")}. Put a comma or a new line between settings.");
-        }
-
-        return parts.Count == 1 ? parts[0] : new HoconConcatenation(found.First().Origin, parts);
-    }
-
-    private static List<T> Trimmed<T>(IEnumerable<T> parts)
-        where T : HoconValue
-    {
-        var trimmed = parts.SkipWhile(part => part is HoconText { IsBlank: true }).ToList();
-        if (trimmed is [.., HoconText { IsBlank: true }])
-        {
-            trimmed.RemoveAt(trimmed.Count - 1);
-        }
-
-        return trimmed;
-    }
-
-    private static InputException NoValue(KeyAt key, Origin next)
-    {
-        var before = key.Origin.Source.Text.AsSpan(0, key.Origin.Offset);
-        var name = string.Join('.', key.Path);
-        return before is [.., >= '0' and <= '9', ','] && char.IsAsciiDigit(name[0]) ? DecimalCommas.Error(key.Origin)
-            : name.Contains(')') ? key.Origin.Error($"an expression with a comma in it needs quotes around it.")
-            : next.Source.Text.AsSpan(next.Offset) is [not ('}' or ',' or '#') and var c, ..] && Reserved.Contains(c) ? Unexpected(next)
-            : key.Origin.Error($"'{name}' has no value. Write key = value.");
-    }
-
-    private static InputException Unexpected(Origin at) => at.Source.Text.AsSpan(at.Offset) switch
-    {
-        [] => at.Error($"the text ends too early."),
-        ['\n', ..] => at.Error($"the line ends too early."),
-        [('}' or ']') and var c, ..] => at.Error($"stray '{c}': it closes nothing that is open here."),
-        [',', ..] => at.Error($"stray comma."),
-        [('=' or ':') and var c, ..] => at.Error(
-            $"unexpected '{c}'. Put a comma or a new line between settings, and quotes around text that contains '{c}'."),
-        [('*' or '^' or '+' or '!' or '&' or '?' or '@' or '\\' or '`' or '$') and var c, ..] =>
-            at.Error($"'{c}' is only allowed in quotes. Put the whole value in quotes, as in rate = \"k * A\"."),
-        [var c, ..] => at.Error($"unexpected '{c}'."),
-    };
-
-    private sealed record KeyAt(Origin Origin, string[] Path);
 }

@@ -40,7 +40,11 @@ internal sealed class HoconObject(Origin origin, IReadOnlyList<HoconField> field
         .Where(field => anyCase || field.Key == key);
 }
 
-internal sealed record HoconField(Origin Origin, string Key, HoconValue Value);
+internal sealed record HoconField(Origin Origin, string Key, HoconValue Value)
+{
+    /// <summary>The start of the block that it was written in. Null for the later parts of a dotted key.</summary>
+    public Origin? Within { get; init; }
+}
 
 /// <summary>Values side by side on one line, with the spaces between them as blank text.</summary>
 internal sealed class HoconConcatenation(Origin origin, IReadOnlyList<HoconValue> parts) : HoconValue(origin)

@@ -1,11 +1,10 @@
 using System.Globalization;
-using System.Text.RegularExpressions;
 using KzActors.Configuration.Text;
 
 namespace KzActors.Configuration.Hocon;
 
 /// <summary>One key's value, read as a type. Asking for the wrong type is the user's error, reported at its line.</summary>
-internal sealed partial class Setting(HoconResolver resolver, string path, string key, Origin origin, HoconValue value)
+internal sealed class Setting(HoconResolver resolver, string path, string key, Origin origin, HoconValue value)
 {
     /// <summary>All the keys that lead here, joined by dots.</summary>
     public string Path { get; } = path;
@@ -13,6 +12,8 @@ internal sealed partial class Setting(HoconResolver resolver, string path, strin
     public string Key { get; } = key;
 
     public Origin Origin { get; } = origin;
+
+    private List<HoconField> Definitions { get; init; } = [];
 
     public bool IsBlock => value is HoconObject;
 
@@ -39,6 +40,20 @@ internal sealed partial class Setting(HoconResolver resolver, string path, strin
         }
 
         return new Block(this, settings);
+    }
+
+    /// <summary>
+    /// Refuses a key that stands twice in one pair of braces. HOCON would keep only the later, but a reaction that was
+    /// copied and not renamed is a mistake.
+    /// </summary>
+    /// <param name="having">Counts only blocks with this key, so that one block can still be given in parts.</param>
+    public Setting Once(string? having = null)
+    {
+        var seen = new Dictionary<Origin, HoconField>();
+        var whole = Definitions.Where(field => field.Within is not null
+            && (having is null || (field.Value is HoconObject block && block.Find(having, anyCase: true).Any())));
+        return whole.FirstOrDefault(field => !seen.TryAdd(field.Within!, field)) is not { } again ? this
+            : throw again.Origin.Error($"{Path} is given twice, here and on line {seen[again.Within!].Origin.Line}.");
     }
 
     /// <summary>One of the product's keys, without a look at the others.</summary>
@@ -71,7 +86,8 @@ internal sealed partial class Setting(HoconResolver resolver, string path, strin
                 : Mismatch("a whole number");
         }
 
-        return number < least ? throw Error($"{Path} is {text}, but it must be at least {least:N0}.")
+        return text is [.., '.', _, _, _] and not ['0', ..] && decimal.Abs(number) < 1000 ? throw NumberLists.DecimalComma(Origin)
+            : number < least ? throw Error($"{Path} is {text}, but it must be at least {least:N0}.")
             : number > most ? throw Error($"{Path} is {text}, past the limit of {most:N0}.")
             : (long)number;
     }
@@ -94,8 +110,9 @@ internal sealed partial class Setting(HoconResolver resolver, string path, strin
     public TimeSpan Duration()
     {
         const string Expected = "a duration with its unit, such as 30s, 10m or 2h";
-        var match = DurationPattern().Match(Typography.Plain(Text(Expected)).ToLowerInvariant());
-        double unit = match.Groups["unit"].Value switch
+        var text = Typography.Plain(Text(Expected)).ToLowerInvariant();
+        int digits = text.AsSpan().LastIndexOfAnyExceptInRange('a', 'z') + 1;
+        double unit = text[digits..] switch
         {
             "ns" or "nano" or "nanos" or "nanosecond" or "nanoseconds" => 1e-9,
             "us" or "micro" or "micros" or "microsecond" or "microseconds" => 1e-6,
@@ -106,7 +123,9 @@ internal sealed partial class Setting(HoconResolver resolver, string path, strin
             "d" or "day" or "days" => 86400,
             _ => throw Mismatch(Expected),
         };
-        double seconds = unit * double.Parse(match.Groups["number"].Value, CultureInfo.InvariantCulture);
+        double seconds = double.TryParse(text[..digits], NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+            ? unit * number
+            : throw Mismatch(Expected);
         return seconds is >= 1e-3 and <= 365 * 86400
             ? TimeSpan.FromTicks((long)Math.Round(seconds * TimeSpan.TicksPerSecond))
             : throw Error($"{Path} must be from 1ms to 365d.");
@@ -114,7 +133,8 @@ internal sealed partial class Setting(HoconResolver resolver, string path, strin
 
     public InputException Mismatch(string expected) => value switch
     {
-        HoconText text when CommaInNumber().IsMatch(text.Text) => DecimalCommas.Error(Origin),
+        HoconText text when text.Text.Split(',') is [[.., >= '0' and <= '9'], [>= '0' and <= '9', ..], ..] =>
+            NumberLists.DecimalComma(Origin),
         HoconText text => Error($"{Path} must be {expected}, not '{text.Text}'."),
         _ => Error($"{Path} must be {expected}, not a {(IsList ? "list" : "block")}."),
     };
@@ -126,13 +146,10 @@ internal sealed partial class Setting(HoconResolver resolver, string path, strin
     private Setting? Member(List<HoconField> definitions) =>
         resolver.Merge(definitions) is { } merged and not HoconText { IsNull: true } && definitions[^1] is var last
             ? new Setting(resolver, Path == "" ? last.Key : $"{Path}.{last.Key}", last.Key, last.Origin, merged)
+            {
+                Definitions = definitions,
+            }
             : null;
-
-    [GeneratedRegex(@"^(?<number>[-+]?(?>[0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?) *(?<unit>[a-z]+)$")]
-    private static partial Regex DurationPattern();
-
-    [GeneratedRegex("^[-+]?[0-9]+,[0-9]")]
-    private static partial Regex CommaInNumber();
 }
 
 /// <summary>The settings of a block whose keys have been checked.</summary>

@@ -5,12 +5,12 @@ internal sealed class Source(string name, string text)
 {
     public string Name { get; } = name;
 
-    public string Text { get; } = text.Replace("\r\n", "\n").Replace('\r', '\n');
+    public string Text { get; } = text.ReplaceLineEndings("\n");
 
     /// <summary>True for a <c>--set</c> option, which has no lines and names files from the current directory.</summary>
     public bool IsOption { get; init; }
 
-    public bool IsXml => Text.AsSpan().TrimStart().StartsWith("<");
+    public bool IsXml => Text.FirstOrDefault(c => !Typography.IsSpace(c)) == '<';
 
     /// <param name="namedAt">The place that asked for the file, which is blamed if it cannot be read.</param>
     public static Source Load(string path, Origin? namedAt = null)
