@@ -9,6 +9,8 @@ internal static class Program
 {
     private static IEnumerable<Command> Commands() =>
     [
+        NewCommand.Create(),
+        ModelsCommand.Create(),
         RunCommand.Create(),
         CheckCommand.Create(),
         ResumeCommand.Create(),

@@ -1,6 +1,6 @@
 namespace KzActors.Configuration;
 
-/// <summary>The files of hocon/models and hocon/sweeps, which are built into the library.</summary>
+/// <summary>The models, sweeps and starter files of hocon/, which are built into the library.</summary>
 internal static class BuiltIn
 {
     public static IReadOnlyList<string> ModelNames { get; } = NamesIn("models");
@@ -10,6 +10,9 @@ internal static class BuiltIn
     public static string Model(string name) => Text("models", name);
 
     public static string Sweep(string name) => Text("sweeps", name);
+
+    /// <param name="name">Either "model" or "sweep".</param>
+    public static string Starter(string name) => Text("starter", name);
 
     private static string[] NamesIn(string folder) =>
     [
@@ -24,6 +27,6 @@ internal static class BuiltIn
         using var reader = new StreamReader(
             typeof(BuiltIn).Assembly.GetManifestResourceStream($"hocon/{folder}/{name}.conf")
             ?? throw new ArgumentException($"hocon/{folder} has no {name}.conf.", nameof(name)));
-        return reader.ReadToEnd();
+        return reader.ReadToEnd().ReplaceLineEndings("\n");
     }
 }

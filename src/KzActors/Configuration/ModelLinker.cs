@@ -51,7 +51,7 @@ internal sealed class ModelLinker
     }
 
     /// <summary>Each parameter comes after those that it reads.</summary>
-    public ImmutableArray<int> ParameterOrder { get; }
+    public List<int> ParameterOrder { get; }
 
     private IEnumerable<string> SpeciesNames => _draft.Species.OrderBy(s => !s.Value.IsCount).Select(s => s.Key);
 

@@ -9,53 +9,53 @@ namespace KzActors.Configuration;
 /// Refuses values that are impossible at any point of a sweep. Rates are left to the run, which stops only the point
 /// where one goes wrong.
 /// </summary>
-internal sealed class PointChecks(Sweep sweep, ModelDraft draft, ImmutableArray<int> parameterOrder, Formula? leapStep)
+internal sealed class PointChecks(Sweep sweep, ModelDraft draft, List<int> parameterOrder, Formula? leapStep)
 {
-    private const int NetRateTrials = 256;
-
-    private static readonly double[] TrialCounts = [0, 1, 2, 3, 10, 1e3, 1e6, 1e12];
+    /// <summary>
+    /// Terms evaluated over sites, a fraction of a second's work. Past it only a sample of the sites is checked here, and
+    /// the rest when their lattice starts.
+    /// </summary>
+    private const int SiteBudget = 10_000_000;
 
     private readonly Model _model = sweep.Model;
     private readonly Dictionary<Expr, Tape> _tapes = [];
-    private readonly Dictionary<int, int> _strides = [];
     private readonly double[] _values = new double[sweep.Model.Parameters.Length];
-
-    /// <summary>For each species, the inputs with which its initial value has been checked over the whole lattice.</summary>
-    private readonly HashSet<string> _mapped = [];
+    private readonly HashSet<int> _swept = [.. sweep.Axes.Select(axis => axis.Parameter)];
 
     public void Run()
     {
-        int points = 1;
-        foreach (var axis in sweep.Axes.Reverse())
-        {
-            _strides[axis.Parameter] = points;
-            points *= axis.Values.Length;
-        }
-
+        // After the first point, only what the swept parameters reach needs another look.
+        var varying = new HashSet<int>(_swept);
+        bool Varies(Expr e) => TapeOf(e).Leaves<ParameterValue>().Any(p => varying.Contains(p.Index));
+        var derived = parameterOrder.FindAll(index => !_swept.Contains(index));
+        var moving = derived.FindAll(index => Varies(_model.Parameters[index].Value) && varying.Add(index));
+        var starting = _model.Species.Where(s => Varies(s.Initial) || (Varies(sweep.Time.Start) && s.Initial.Reads<Time>())).ToList();
+        int points = sweep.PointCount;
         for (int point = 0; point < points; point++)
         {
-            SetParameters(point);
+            SetParameters(point, point == 0 ? derived : moving);
             double start = CheckTimes();
-            foreach (var species in _model.Species)
+            foreach (var species in point == 0 ? [.. _model.Species] : starting)
             {
-                CheckInitial(species, start);
+                CheckInitial(species, start, SiteBudget / _model.Species.Length / (point == 0 ? 1 : points));
             }
 
-            if (point == 0 || point == points - 1)
+            if ((point == 0 || point == points - 1) && draft.Reactions.Exists(reaction => reaction.MayBeNet))
             {
-                CheckOneWay(start);
+                NetRates.Refuse(_model, draft, _values, start);
             }
         }
     }
 
-    private void SetParameters(int point)
+    private void SetParameters(int point, List<int> derived)
     {
-        foreach (var axis in sweep.Axes)
+        for (int axis = sweep.Axes.Length - 1; axis >= 0; point /= sweep.Axes[axis--].Values.Length)
         {
-            _values[axis.Parameter] = axis.Values[point / _strides[axis.Parameter] % axis.Values.Length];
+            var (parameter, values) = sweep.Axes[axis];
+            _values[parameter] = values[point % values.Length];
         }
 
-        foreach (int index in parameterOrder.Where(index => !_strides.ContainsKey(index)))
+        foreach (int index in derived)
         {
             var (name, value) = _model.Parameters[index];
             _values[index] = Finite(value, draft.Parameters[name], $"the parameter '{name}'");
@@ -101,77 +101,41 @@ internal sealed class PointChecks(Sweep sweep, ModelDraft draft, ImmutableArray<
         return start;
     }
 
-    private void CheckInitial(Species species, double start)
+    private void CheckInitial(Species species, double start, int budget)
     {
-        var tape = TapeOf(species.Initial);
-        var written = draft.Species[species.Name];
-        int[] axes = [.. tape.Leaves<Coordinate>().Select(coordinate => coordinate.Axis)];
-        if (axes.Length > 0 && !_mapped.Add(string.Join(' ', tape.Leaves<ParameterValue>().Select(p => _values[p.Index])
-                .Concat(tape.Leaves<Time>().Select(_ => start)).Select(FormulaWriter.Number).Prepend(species.Name))))
+        var (tape, written, size) = (TapeOf(species.Initial), draft.Species[species.Name], sweep.Lattice.Size);
+        var axes = tape.Leaves<Coordinate>().ToList();
+        long sites = 1;
+        axes.ForEach(coordinate => sites *= size[coordinate.Axis]);
+        long visits = Math.Min(sites, Math.Max(2, budget / tape.Length));
+        var position = new int[size.Length];
+        for (long visit = 0; visit < visits; visit++)
         {
-            return;
-        }
+            long site = visit * (sites - 1) / Math.Max(1, visits - 1);
+            foreach (var coordinate in axes)
+            {
+                (site, long along) = Math.DivRem(site, size[coordinate.Axis]);
+                position[coordinate.Axis] = (int)along;
+            }
 
-        var position = new int[sweep.Lattice.Dimensions];
-        do
-        {
             double value = tape.Evaluate(_values, start, position);
-            var fault = !double.IsFinite(value) ? "which is not a finite number"
-                : !species.IsCount ? null
-                : value < -1e-6 ? "but a count cannot be negative"
-                : value > Limits.Count ? "past the limit of 2^50 particles a site"
-                : written.MayBeMoles && Math.Abs(value - Math.Round(value)) > 0.01 * value
-                    ? "but amounts are numbers of particles here, not moles"
-                : null;
-            if (fault is not null)
+            if (Fault(value, written) is { } fault)
             {
-                var site = axes.Length == 0 ? "" : $" at site ({string.Join(", ", position)})";
-                throw Refusal(written.Initial, $"'{species.Name}' starts at {value}{site}, {fault}", species.Initial);
-            }
-        }
-        while (Advance(position, axes));
-    }
-
-    /// <summary>Steps through the sites that differ along the given axes.</summary>
-    private bool Advance(int[] position, int[] axes)
-    {
-        foreach (int axis in axes)
-        {
-            if (++position[axis] < sweep.Lattice.Size[axis])
-            {
-                return true;
-            }
-
-            position[axis] = 0;
-        }
-
-        return false;
-    }
-
-    /// <summary>
-    /// SBML Level 2 calls every reaction reversible unless it says otherwise, so the flag alone proves nothing; a state in
-    /// which the rate is negative does. If the search misses one, the run still stops on reaching it.
-    /// </summary>
-    private void CheckOneWay(double start)
-    {
-        var suspects = draft.Reactions.Where(reaction => reaction.MayBeNet).ToDictionary(reaction => reaction.Name);
-        var counts = _model.Species.Select(species => TapeOf(species.Initial).Evaluate(_values, start)).ToArray();
-        var random = new Random(1);
-        foreach (var reaction in _model.Reactions.Where(reaction => suspects.ContainsKey(reaction.Name)))
-        {
-            var tape = TapeOf(reaction.Rate);
-            int[] read = [.. tape.Leaves<Count>().Select(count => count.Species).Where(index => _model.Species[index].IsCount)];
-            for (int trial = 0; trial < NetRateTrials; trial++)
-            {
-                Array.ForEach(read, index => counts[index] = TrialCounts[random.Next(TrialCounts.Length)]);
-                if (tape.Evaluate(_values, start, counts: counts) < 0)
-                {
-                    throw suspects[reaction.Name].Rate.Origin.Error(
-                        $"'{reaction.Name}' is reversible and its rate law is a net rate, which can be negative. Split it into a forward and a backward reaction, or mark it reversible=\"false\".");
-                }
+                var place = axes.Count == 0 ? "" : $" at site ({string.Join(", ", position)})";
+                throw Refusal(written.Initial, $"'{species.Name}' starts at {value}{place}, {fault}", species.Initial);
             }
         }
     }
+
+    private static string? Fault(double initial, SpeciesDraft species) =>
+        !double.IsFinite(initial) ? "which is not a finite number"
+        : !species.IsCount ? null
+        : initial < -1e-6 ? "but a count cannot be negative"
+        : initial > Limits.Count ? "past the limit of 2^50 particles a site"
+        : species.MayBeMoles && Math.Abs(initial - Math.Round(initial)) > 0.01 * initial
+            ? "but amounts are numbers of particles here, not moles. In the sweep file, give its compartment a size that "
+                + "makes them so, or the species an initial count"
+        : null;
 
     private double Finite(Expr value, Formula? written, string role) =>
         TapeOf(value).Evaluate(_values) is var number && double.IsFinite(number) ? number
@@ -189,13 +153,13 @@ internal sealed class PointChecks(Sweep sweep, ModelDraft draft, ImmutableArray<
     {
         var at = written?.Origin ?? draft.Origin;
         var read = involved.SelectMany(e => TapeOf(e).Leaves<ParameterValue>()).Select(p => p.Index).ToHashSet();
-        foreach (int index in parameterOrder.Reverse().Where(read.Contains))
+        foreach (int index in Enumerable.Reverse(parameterOrder).Where(read.Contains))
         {
             read.UnionWith(TapeOf(_model.Parameters[index].Value).Leaves<ParameterValue>().Select(p => p.Index));
         }
 
         var notes = read.Select(index => (Index: index, draft.Parameters.GetAt(index).Value.Origin))
-            .OrderBy(parameter => !_strides.ContainsKey(parameter.Index))
+            .OrderBy(parameter => !_swept.Contains(parameter.Index))
             .ThenBy(parameter => parameter.Origin.Source == draft.Origin.Source)
             .Take(2)
             .Select(parameter => parameter.Origin.Describe($"where {_model.Parameters[parameter.Index].Name} = {_values[parameter.Index]}."));

@@ -17,6 +17,8 @@ internal sealed class Tape
         _values = new double[_nodes.Length];
     }
 
+    public int Length => _nodes.Length;
+
     public IEnumerable<T> Leaves<T>() => _nodes.OfType<T>();
 
     public double Evaluate(double[] parameters, double time = 0, int[]? position = null, double[]? counts = null)
