@@ -49,6 +49,9 @@ internal sealed class Footprint
     public double Disk =>
         Replicas * ReplicaRowOnDisk + 2 * Fields + Cells * (sweep.PointCount * MomentsAsText + Batches * Moments) + 1e6;
 
+    /// <summary>Whether this machine can hold the results and as many batches as its threads would take.</summary>
+    public bool Fits => Memory <= GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
     private double Replicas => (double)sweep.PointCount * sweep.Replicas;
 
     /// <summary>Means in one point's time series.</summary>

@@ -80,6 +80,13 @@ internal static class SweepRun
             log.Warning("This run was begun by kz {Version}. Its random numbers may differ from those of a fresh run.", began);
         }
 
+        if (run.Rescued)
+        {
+            log.Warning(
+                "{Store} was damaged, and is kept as {Damaged}. What could not be read from it will be computed again.",
+                RunDirectory.StoreName, RunDirectory.DamagedName);
+        }
+
         run.Store.ForgiveCrashes();
         return run.ReadResults(damaged: batch =>
         {

@@ -9,17 +9,23 @@ internal static class ResultFiles
 
     public static void Write(string directory, SweepResults results)
     {
+        WriteTables(directory, results);
+        WholeFile.Write(Path.Combine(directory, "fields.h5"), stream => FieldsFile.Write(stream, results));
+        if (results.Sweep.Model.Control is not null)
+        {
+            WriteTheory(directory, results);
+        }
+    }
+
+    /// <summary>The four that are the same bytes however the sweep was run.</summary>
+    public static void WriteTables(string directory, SweepResults results)
+    {
         var names = new ColumnNames(results.Sweep);
         Table("summary.csv", ColumnNames.Summary, Summary);
         Table("replicas.csv", ColumnNames.Replicas, (table, point) => Replicas(table, point, results));
         Table("timeseries.csv", names.TimeSeries, (table, point) => TimeSeries(table, point, results));
         string[] held = names.Swept.Length > 1 ? names.Swept : [];
         CsvWriter.Write(Path.Combine(directory, "fits.csv"), [.. ColumnNames.Fits, .. held], table => Fits(table, held.Length, results));
-        WholeFile.Write(Path.Combine(directory, "fields.h5"), stream => FieldsFile.Write(stream, results));
-        if (results.Sweep.Model.Control is not null)
-        {
-            WriteTheory(directory, results);
-        }
 
         void Table(string name, string[] columns, Action<CsvWriter, SummaryRow> rows) =>
             PerPoint(Path.Combine(directory, name), columns, results, rows);

@@ -13,11 +13,14 @@ internal sealed class RunDirectory : IDisposable
 {
     public const string StoreName = "run.db", SweepName = "sweep.conf", LogName = "run.log";
 
+    /// <summary>Where a store is kept after its rows have been rescued.</summary>
+    public const string DamagedName = "run.db.damaged";
+
     /// <summary>What an overwrite removes. The store goes last, so that a kill half way leaves the old run usable.</summary>
     private static readonly string[] Contents =
     [
-        "report.html", "summary.csv", "replicas.csv", "timeseries.csv", "fits.csv", "theory.csv", "fields.h5",
-        LogName, SweepName, StoreName,
+        "report.html", .. ResultComparison.Tables, ResultFiles.TheoryName, "fields.h5",
+        LogName, DamagedName, SweepName, StoreName,
     ];
 
     private readonly IDisposable? claim;
@@ -35,19 +38,23 @@ internal sealed class RunDirectory : IDisposable
     /// <summary>The sweep as self-contained text.</summary>
     public string Text { get; private set; }
 
+    /// <summary>Whether <see cref="Resume"/> found the store broken, and made a new one from what it could read.</summary>
+    public bool Rescued { get; private set; }
+
     /// <summary>Starts a new run, and holds the directory's lock until disposed.</summary>
     public static RunDirectory Create(string path, Sweep sweep, bool overwrite)
     {
         RefuseUnlessFree(path, overwrite);
         string text = SweepWriter.Write(sweep);
-        Directory.CreateDirectory(path);
+        OutputDirectory.Create(path);
         return Claimed(path, claim =>
         {
             // Another process may have run here between the first look and the lock.
             RefuseUnlessFree(path, overwrite, locked: true);
             Clear(path);
             WriteSweep(path, text);
-            return new RunDirectory(path, claim, CreateStore(path, text), sweep, text);
+            MakeStore(path, aside => RunStore.Create(aside, text).Dispose());
+            return new RunDirectory(path, claim, RunStore.Open(In(path, StoreName)), sweep, text);
         });
     }
 
@@ -55,20 +62,23 @@ internal sealed class RunDirectory : IDisposable
     public static RunDirectory Resume(string path)
     {
         RefuseUnlessRun(path);
-        if (Has(path, StoreName))
-        {
-            // Before the lock, which would leave its file in a directory that may prove not to be ours.
-            RunStore.Open(In(path, StoreName)).Dispose();
-        }
-
+        RefuseIfForeign(path);
         return Claimed(path, claim =>
         {
-            if (!Has(path, StoreName))
+            string file = In(path, StoreName);
+            bool broken = File.Exists(file) && StoreSalvage.IsNeeded(file);
+            if (broken)
             {
-                CreateStore(path, SweepWriter.Write(SweepReader.ReadFile(In(path, SweepName), []))).Dispose();
+                MakeStore(path, aside => StoreSalvage.Copy(file, aside));
+            }
+            else if (!File.Exists(file))
+            {
+                string text = SweepWriter.Write(SweepReader.ReadFile(In(path, SweepName), []));
+                MakeStore(path, aside => RunStore.Create(aside, text).Dispose());
             }
 
             var run = Read(path, claim);
+            run.Rescued = broken;
             if (!Has(path, SweepName))
             {
                 WriteSweep(path, run.Text);
@@ -105,35 +115,22 @@ internal sealed class RunDirectory : IDisposable
     /// <summary>Throws unless <see cref="Create"/> may use the path.</summary>
     public static void RefuseUnlessFree(string path, bool overwrite, bool locked = false)
     {
-        if (string.IsNullOrWhiteSpace(path) || File.Exists(path))
-        {
-            throw new InputException($"'{path}' cannot be a run directory: {(File.Exists(path) ? "it is a file" : "it has no name")}.");
-        }
-
         if (!locked && DirectoryLock.IsHeld(path))
         {
             throw DirectoryLock.InUse(path);
         }
 
-        if (Exists(path) && !overwrite)
+        if (string.IsNullOrWhiteSpace(path) || !Exists(path))
         {
-            throw new InputException(
-                $"{path} already holds a run. Finish it with 'kz resume', replace it with --overwrite, or choose another directory.");
-        }
-
-        if (Has(path, DirectoryLock.FileName) || !Directory.Exists(path))
-        {
+            OutputDirectory.RefuseUnlessEmpty(path);
             return;
         }
 
-        if (Has(path, StoreName))
+        RefuseIfForeign(path);
+        if (!overwrite)
         {
-            // A copy of a run may have lost its hidden file, but someone else's run.db is not ours to replace.
-            RunStore.Open(In(path, StoreName)).Dispose();
-        }
-        else if (new DirectoryInfo(path).EnumerateFileSystemInfos().FirstOrDefault(entry => !entry.Name.StartsWith('.')) is { } other)
-        {
-            throw new InputException($"{path} is not a run directory and is not empty (it holds {other.Name}). Choose a new one.");
+            throw new InputException(
+                $"{path} already holds a run. Finish it with 'kz resume', replace it with --overwrite, or choose another directory.");
         }
     }
 
@@ -164,9 +161,9 @@ internal sealed class RunDirectory : IDisposable
 
         foreach (var batch in work.Finished.Where(batch => !work.Faults.ContainsKey(batch.Point)))
         {
-            if (Store.ReadResult(batch) is { } bytes)
+            if (Store.ReadResult(batch) is { } bytes && BatchResult.FromBytes(bytes) is var result && result.Batch == batch)
             {
-                results.Add(BatchResult.FromBytes(bytes));
+                results.Add(result);
             }
             else
             {
@@ -199,11 +196,21 @@ internal sealed class RunDirectory : IDisposable
         }
     }
 
+    /// <summary>A copy of a run may have lost its hidden file, but someone else's run.db is not ours to touch.</summary>
+    private static void RefuseIfForeign(string path)
+    {
+        if (!Has(path, DirectoryLock.FileName))
+        {
+            StoreFile.Open(In(path, StoreName), damaged: true).Dispose();
+        }
+    }
+
     private static RunDirectory Claimed(string path, Func<IDisposable, RunDirectory> open)
     {
         var claim = DirectoryLock.Take(path);
         try
         {
+            Directory.GetFiles(path).Where(WholeFile.IsPartial).ToList().ForEach(File.Delete);
             return open(claim);
         }
         catch
@@ -242,13 +249,20 @@ internal sealed class RunDirectory : IDisposable
     private static void WriteSweep(string path, string text) =>
         WholeFile.Write(In(path, SweepName), stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
-    private static RunStore CreateStore(string path, string text)
+    /// <param name="make">Writes a store at the path that it is given.</param>
+    private static void MakeStore(string path, Action<string> make)
     {
         // SQLite would play a dead store's journal into the new one.
         string file = In(path, StoreName), aside = In(path, $".{StoreName}.new");
         Array.ForEach([aside, $"{aside}-journal", $"{file}-journal"], File.Delete);
-        RunStore.Create(aside, text).Dispose();
-        File.Move(aside, file);
-        return RunStore.Open(file);
+        make(aside);
+        if (File.Exists(file))
+        {
+            File.Replace(aside, file, In(path, DamagedName));
+        }
+        else
+        {
+            File.Move(aside, file);
+        }
     }
 }

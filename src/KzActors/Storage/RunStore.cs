@@ -5,7 +5,7 @@ using KzActors.Models;
 namespace KzActors.Storage;
 
 /// <summary>The tables of run.db, as docs/commands.md describes them. One thread uses it at a time.</summary>
-internal sealed class RunStore : IDisposable
+internal sealed class RunStore(StoreFile file) : IDisposable
 {
     private const string Schema = """
         CREATE TABLE run (
@@ -32,11 +32,9 @@ internal sealed class RunStore : IDisposable
     /// <summary>SQLite holds at most 10⁹ bytes in a row, and copies each row it writes.</summary>
     internal const int PieceBytes = 16 << 20;
 
-    private RunStore(StoreFile file) => File = file;
-
     public static string ProgramVersion { get; } = typeof(RunStore).Assembly.GetName().Version!.ToString(3);
 
-    public StoreFile File { get; }
+    public StoreFile File => file;
 
     /// <param name="path">Null keeps the store in memory.</param>
     public static RunStore Create(string? path, string sweepText) => new(StoreFile.Create(path, file =>

@@ -53,8 +53,14 @@ internal sealed class StoreFile : IDisposable
         });
 
     /// <summary>Readers too ask for write access, where they can have it, to roll back what a killed writer left.</summary>
-    public static StoreFile Open(string path) => new StoreFile(path, SqliteOpenMode.ReadWrite).Checked(file =>
+    /// <param name="damaged">Has SQLite read what there is of a file that was cut short.</param>
+    public static StoreFile Open(string path, bool damaged = false) => new StoreFile(path, SqliteOpenMode.ReadWrite).Checked(file =>
     {
+        if (damaged)
+        {
+            file.Execute("PRAGMA writable_schema = ON");
+        }
+
         if (file.Rows("PRAGMA application_id", row => row.GetInt32(0))[0] != ApplicationId)
         {
             throw file.Foreign();
@@ -67,6 +73,8 @@ internal sealed class StoreFile : IDisposable
                 $"{path} was written by a newer kz (store format {format}; this kz reads up to {Format}). Update kz to open it.");
         }
     });
+
+    public static bool IsDamage(IOException failure) => failure.InnerException is SqliteException { SqliteErrorCode: Corrupt };
 
     /// <summary>Runs statements whose parameters are written $1, $2 and so on.</summary>
     public void Execute(string sql, params object?[] values) => Guarded(() => Command(sql, values).ExecuteNonQuery());
@@ -155,7 +163,7 @@ internal sealed class StoreFile : IDisposable
             throw error.SqliteErrorCode switch
             {
                 NotADatabase => Foreign(),
-                Corrupt => new IOException($"{path} is damaged, and SQLite cannot read it.", error),
+                Corrupt => new IOException($"{path} is damaged. 'kz resume' rescues what it can.", error),
                 Full => new IOException($"{path} cannot grow: the disk is full.", error),
                 _ => new IOException($"{path}: {error.Message}", error),
             };
