@@ -15,6 +15,7 @@ internal static class Program
         CheckCommand.Create(),
         ResumeCommand.Create(),
         StatusCommand.Create(),
+        ScaleCommand.Create(),
         WorkerCommand.Create(),
         KeygenCommand.Create(),
         ChaosCommand.Create(),
@@ -37,13 +38,19 @@ internal static class Program
             return Usage.Explain(parsed, error);
         }
 
-        return await parsed.InvokeAsync(new()
+        int code = await parsed.InvokeAsync(new()
         {
             Output = output,
             Error = error,
             EnableDefaultExceptionHandler = false,
             ProcessTerminationTimeout = null,
         });
+        if (parsed.Action is System.CommandLine.Help.HelpAction && parsed.CommandResult.Command == root)
+        {
+            output.WriteLine(Usage.Epilogue);
+        }
+
+        return code;
     }
 
     private static Task<int> Main(string[] arguments)

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using KzActors.Actors;
+using KzActors.Models;
 using Spectre.Console;
 
 namespace KzActors.Cli.Shell;
@@ -9,10 +10,13 @@ internal static class ProgressDisplay
 {
     private const double FirstLineSeconds = 2, MostSecondsBetweenLines = 600;
 
-    public static Task<T> ShowAsync<T>(Call call, string name, long replicas, Func<Action<Standing>, Task<T>> work) =>
-        call.Error == Console.Error && !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb"
+    public static Task<T> ShowAsync<T>(Call call, string name, Sweep sweep, Func<Action<Standing>, Task<T>> work)
+    {
+        long replicas = (long)sweep.PointCount * sweep.Replicas;
+        return call.Error == Console.Error && !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb"
             ? Bar(call, name, replicas, work)
             : work(Lines(call, name, replicas));
+    }
 
     public static string Describe(Standing now, long replicas) =>
         $"{Math.Floor(100 * now.Fraction + 1e-6)}%, {now.Finished} of {replicas} replicas" + now switch

@@ -55,8 +55,5 @@ internal sealed class Session(Call call, INodePool pool) : IAsyncDisposable
         : $"'{path.Replace("'", @"'\''")}'";
 
     private Task<RunOutcome> SimulateAsync(RunDirectory run) => ProgressDisplay.ShowAsync(
-        call,
-        run.Sweep.Model.Name,
-        (long)run.Sweep.PointCount * run.Sweep.Replicas,
-        progress => SweepRun.RunAsync(run, pool, call.Log, progress, call.Interrupted));
+        call, run.Sweep.Model.Name, run.Sweep, progress => SweepRun.RunAsync(run, pool, call.Log, progress, call.Interrupted));
 }
