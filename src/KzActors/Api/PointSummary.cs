@@ -22,6 +22,9 @@ public sealed class PointSummary
     /// <summary>Why the point has no results, such as a rate that turned negative. Null if it finished.</summary>
     public string? Failure { get; }
 
+    /// <summary>How many replicas froze out. Null if the model has no order parameter or no control.</summary>
+    public int? Frozen => row.Frozen;
+
     /// <summary>How far the control had gone past the bifurcation at freeze-out, over the frozen replicas.</summary>
     public ReplicaMean? GHat => ReplicaMean.Of(row.GHat);
 

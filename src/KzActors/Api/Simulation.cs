@@ -42,17 +42,19 @@ public sealed class Simulation
     /// <returns>The results. A point whose model broke its own rules has a <see cref="PointSummary.Failure"/>.</returns>
     /// <exception cref="InputException">The directory is taken, or the sweep is too large for this machine.</exception>
     /// <exception cref="IOException">The directory cannot be written. What was stored is safe.</exception>
-    public Task<SimulationResults> RunAsync(SimulationOptions? options = null, CancellationToken cancellation = default) => Run(
-        chosen =>
-        {
-            new Footprint(sweep, chosen.Threads).RefuseIfTooLarge(simulatesHere: true);
-            return chosen.Directory is null ? RunDirectory.InMemory(sweep) : RunDirectory.Create(chosen.Directory, sweep, chosen.Overwrite);
-        },
-        options ?? new(),
-        cancellation);
+    public Task<SimulationResults> RunAsync(SimulationOptions? options = null, CancellationToken cancellation = default) =>
+        Run(Begin, options ?? new(), cancellation);
 
     /// <summary>The sweep as a self-contained file, with its model and every default written out.</summary>
     public override string ToString() => SweepWriter.Write(sweep);
+
+    private RunDirectory Begin(SimulationOptions options)
+    {
+        new Footprint(sweep, options.Threads).RefuseIfTooLarge(simulatesHere: true);
+        return options.Directory is null
+            ? RunDirectory.InMemory(sweep)
+            : RunDirectory.Create(options.Directory, sweep, options.Overwrite);
+    }
 
     private static Task<SimulationResults> Run(
         Func<SimulationOptions, RunDirectory> open, SimulationOptions options, CancellationToken cancellation) => Task.Run(
@@ -60,6 +62,7 @@ public sealed class Simulation
         {
             System.Globalization.CultureInfo.CurrentCulture = System.Globalization.CultureInfo.InvariantCulture;
             using var run = open(options);
+            new Footprint(run.Sweep, options.Threads).RefuseIfTooLarge(simulatesHere: true);
             using var log = new RunLog();
             await using var node = new LocalNode(options.Threads, log.Logger);
             var outcome = await SweepRun.RunAsync(
