@@ -16,6 +16,8 @@ internal static class Program
         ResumeCommand.Create(),
         StatusCommand.Create(),
         ScaleCommand.Create(),
+        ReportCommand.Create(),
+        PaperCommand.Create(),
         WorkerCommand.Create(),
         KeygenCommand.Create(),
         ChaosCommand.Create(),

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using KzActors.Cli.Paper;
 using KzActors.Cli.Shell;
 using KzActors.Hosting;
 using KzActors.Storage;
@@ -16,6 +17,12 @@ internal static class ResumeCommand
         nodes.AddTo(command);
         command.SetAction(Call.Action(async call =>
         {
+            if (PaperDirectory.Exists(call.Value(directory)))
+            {
+                var paper = PaperDirectory.Read(call.Value(directory));
+                return await PaperSession.CompleteAsync(call, nodes, paper, each => PaperPlan.OptionsFor(each, call.Value(set) ?? []));
+            }
+
             using var run = RunDirectory.Resume(call.Value(directory));
             if (File.ReadAllText(Path.Combine(run.Path, RunDirectory.SweepName)) != run.Text)
             {

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using KzActors.Actors;
+using KzActors.Cli.Paper;
 using KzActors.Cli.Shell;
 using KzActors.Storage;
 
@@ -16,11 +17,22 @@ internal static class StatusCommand
         command.SetAction(Call.Action(call =>
         {
             string path = call.Value(directory);
-            TextTable.Print(call.Output, [.. Describe(path, RunStatus.Read(path))]);
+            TextTable.Print(call.Output, PaperDirectory.Exists(path)
+                ? [.. PaperPlan.Runs.Select(run => Outline(PaperDirectory.Read(path), run))]
+                : [.. Describe(path, RunStatus.Read(path))]);
             return ExitCode.Finished;
         }));
         return command;
     }
+
+    private static string[] Outline(PaperDirectory paper, PaperRun run) => paper.Prepared && RunDirectory.Exists(paper.PathOf(run))
+        ?
+        [
+            run.Directory,
+            .. Describe(paper.Root, RunStatus.Read(paper.PathOf(run)))
+                .Where(row => row[0] is "progress" or "state").Select(row => row[1]).Reverse(),
+        ]
+        : [run.Directory, "", "not started"];
 
     private static IEnumerable<string[]> Describe(string path, RunStatus status)
     {

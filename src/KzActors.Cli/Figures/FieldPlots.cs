@@ -1,6 +1,7 @@
 using KzActors.Cli.Figures.Drawing;
 using KzActors.Models;
 using KzActors.Observables;
+using KzActors.Theory;
 using OxyPlot;
 using OxyPlot.Annotations;
 using static KzActors.Cli.Figures.Symbols;
@@ -16,10 +17,10 @@ internal sealed record MappedField(string Label, Func<Frame, double[]> Of)
         new(Name(model.Species[species].Name), frame => frame.Counts[species]);
 }
 
-/// <summary>Patterns in space: the paper's figures 3 and 8, snapshots, and the structure factor.</summary>
+/// <summary>Patterns in space: the paper's figures 3 and 8, and the structure factor.</summary>
 internal static class FieldPlots
 {
-    /// <summary>The first kept replica's row of sites through the origin, against time or a rising control.</summary>
+    /// <summary>The first kept replica's line of sites, against time or a rising control.</summary>
     /// <param name="from">Where the vertical axis starts, if not with the run.</param>
     public static Plot SpaceTime(
         SweepResults results, Point point, MappedField field, string? heading, double from = double.NegativeInfinity)
@@ -33,8 +34,9 @@ internal static class FieldPlots
         }
 
         ramp ??= new Ramp(1, 0);
+        int sites = history.Extents.Max();
         double start = ramp.TimeAt(from) < last.Time ? Math.Max(first.Time, ramp.TimeAt(from)) : first.Time;
-        (x.From, x.To, y.From, y.To) = (-0.5, history.Extents[0] - 0.5, ramp.At(start), ramp.At(last.Time));
+        (x.From, x.To, y.From, y.To) = (-0.5, sites - 0.5, ramp.At(start), ramp.At(last.Time));
 
         // The last frame may come early, so each row of pixels takes the frame nearest to it in time.
         var rows = new double[Math.Clamp(4 * history.Frames.Count, 200, 600)][];
@@ -49,7 +51,7 @@ internal static class FieldPlots
             rows[row] = field.Of(history.Frames[frame]);
         }
 
-        plot.Field(history.Extents[0], rows.Length, (site, row) => rows[row][site], Shades(field.Label, rows.Distinct()));
+        plot.Field(sites, rows.Length, (site, row) => rows[row][site], Shades(field.Label, rows.Distinct()));
         if (results.Replicas(point.Index).FirstOrDefault(row => row.Replica == history.Replica)?.FreezeOutTime is { } frozen)
         {
             plot.Rule(LineAnnotationType.Horizontal, ramp.At(frozen), OxyColors.White, LineStyle.Solid, 3.6)
@@ -59,31 +61,7 @@ internal static class FieldPlots
         return plot;
     }
 
-    /// <summary>A field at one time: its profile in one dimension, and otherwise a map of the plane z = 0.</summary>
-    public static Plot Snapshot(ImmutableArray<int> extents, double[] values, string label, string? heading)
-    {
-        if (extents.Length == 1 || extents[1] == 1)
-        {
-            List<Datum> profile = [];
-            for (int site = 0; site < values.Length; site++)
-            {
-                profile.Add(new Datum(site, values[site]));
-            }
-
-            return new Plot(new Scale("site") { Padding = 0 }, new Scale(label)) { Heading = heading, Height = 150 }
-                .Line(profile.Thinned(), Palette.Blue, thickness: 1.1);
-        }
-
-        var (width, height) = (extents[0], extents[1]);
-        Scale Sites(string axis, int extent) => new(Lettering.Italic(axis)) { From = -0.5, To = extent - 0.5 };
-        return new Plot(Sites("x", width), Sites("y", height))
-        {
-            Heading = heading,
-            Height = width == height ? null : Math.Clamp(290.0 * height / width, 110, 450),
-        }.Field(width, height, (x, y) => values[y * width + x], Shades(label, [values]));
-    }
-
-    /// <summary>S(q) at freeze-out with its fitted Gaussian, for each of the points.</summary>
+    /// <summary>S(q) at freeze-out with its fitted Gaussian and the lattice theory's, for each of the points.</summary>
     public static Plot StructureFactors(SweepResults results, IReadOnlyList<Point> points)
     {
         var factors = points.Select(point => results.StructureFactor(point.Index)).ToList();
@@ -98,21 +76,17 @@ internal static class FieldPlots
                 plot.Line(Enumerable.Range(0, 121).Select(k => new Datum(reach * k / 120, fit.At(reach * k / 120))), colour);
             }
 
-            List<Datum> shells = [];
-            for (int shell = 0; shell < factor?.Q.Length && factor.Q[shell] <= reach; shell++)
-            {
-                shells.Add(new Datum(factor.Q[shell], factor.S[shell]));
-            }
-
+            var predicted = results.Prediction(points[index].Index, Prediction.Lattice)?.StructureFactor;
+            plot.Line(factor is null ? [] : Shells(predicted, reach), colour, null, LineStyle.Dash, 1.1);
             string? title = points.Count > 1 ? points[index].Describe() : null;
-            plot.Markers(shells.Spread(150), colour, Palette.Shape(index), title, open: true, size: 2);
+            plot.Markers(Shells(factor, reach), colour, Palette.Shape(index), title, open: true, size: 2);
         }
 
         return plot;
     }
 
     /// <summary>A field of both signs has zero in the middle of its colours.</summary>
-    private static Scale Shades(string label, IEnumerable<double[]> fields)
+    public static Scale Shades(string label, IEnumerable<double[]> fields)
     {
         var shades = new Scale(label) { Padding = 0 };
         double least = double.PositiveInfinity, greatest = double.NegativeInfinity;
@@ -129,5 +103,16 @@ internal static class FieldPlots
         shades.Include(signed ? Math.Min(least, -greatest) : least);
         shades.Include(signed ? Math.Max(-least, greatest) : greatest);
         return shades;
+    }
+
+    private static List<Datum> Shells(StructureFactor? factor, double reach)
+    {
+        List<Datum> shells = [];
+        for (int shell = 0; shell < factor?.Q.Length && factor.Q[shell] <= reach; shell++)
+        {
+            shells.Add(new Datum(factor.Q[shell], factor.S[shell]));
+        }
+
+        return shells.Spread(150);
     }
 }

@@ -110,22 +110,23 @@ internal sealed class RunFigures
             yield return Map(kept, fields[index], index == 0 ? "" : $"-{index + 1}");
         }
 
-        var frozen = ends.FindAll(point => results.Fields(point.Index).Count > 0);
+        var frozen = shown.FindAll(point => results.Fields(point.Index).Count > 0).Spread(2);
         if (frozen.Count > 0)
         {
             var first = results.Fields(frozen[0].Index)[0];
             yield return new Figure(
                 "freeze-out-field", "The field at freeze-out", $"One replica, at the first sample past its freeze-out.{Part(first.Extents)}",
-                Panels(frozen, (point, heading) => FieldPlots.Snapshot(
+                Panels(frozen, (point, heading) => Snapshots.Of(
                     first.Extents, results.Fields(point.Index)[0].Phi, MappedField.OrderParameter.Label, heading)));
         }
 
-        if (shown.Exists(point => results.StructureFactor(point.Index) is not null))
+        if (shown.FindAll(point => results.StructureFactor(point.Index) is not null).Spread(3) is [_, ..] measured)
         {
             yield return new Figure(
                 "structure-factor", "Structure factor at freeze-out",
-                $"Symbols are the mean over replicas; a line is the fitted Gaussian, whose full width is {Gamma}.{selection}",
-                FieldPlots.StructureFactors(results, shown));
+                $"Symbols are the mean over replicas{(sweep.Lattice.Dimensions > 1 ? " and directions" : "")}. A solid line is "
+                    + $"the fitted Gaussian, whose full width is {Gamma}, and a dashed line is the lattice theory.",
+                FieldPlots.StructureFactors(results, measured));
         }
     }
 
@@ -170,14 +171,14 @@ internal sealed class RunFigures
     private Figure Map(List<Point> points, MappedField field, string suffix)
     {
         var extents = results.Histories(points[0].Index)[0].Extents;
-        if (sweep.Lattice.Sites == sweep.Lattice.Size[0])
+        if (Snapshots.Dimensions(sweep.Lattice.Size) == 1)
         {
             bool frozen = points.Exists(point => results.Summary[point.Index].Frozen > 0);
             return new Figure(
                 "space-time" + suffix, "Space and time",
                 $"The {(HasOrder ? "" : "count of ")}{field.Label} in {OfTheReplica}."
                     + (frozen ? " A line marks its freeze-out." : "") + Part(extents),
-                Panels(points, (point, heading) => FieldPlots.SpaceTime(results, point, field, heading)));
+                Panels(points, (point, heading) => FieldPlots.SpaceTime(results, point, field, heading, Onset(point))));
         }
 
         return new Figure(
@@ -186,14 +187,18 @@ internal sealed class RunFigures
             {
                 var frame = results.Histories(point.Index)[0].Frames[^1];
                 string time = $"{T} = {Numerals.Short(frame.Time)}";
-                return FieldPlots.Snapshot(extents, field.Of(frame), field.Label, heading is null ? time : $"{heading}, {time}");
+                return Snapshots.Of(extents, field.Of(frame), field.Label, heading is null ? time : $"{heading}, {time}");
             }));
     }
 
+    /// <summary>As far before the bifurcation as freeze-out is after it: earlier there is only noise to see.</summary>
+    private double Onset(Point point) =>
+        results.Prediction(point.Index, Prediction.Lattice) is { GB: { } gB, GHat: { } gHat } ? gB - gHat : double.NegativeInfinity;
+
     /// <summary>Says which part of the lattice a map shows, if not all of it.</summary>
     private string Part(ImmutableArray<int> extents) =>
-        (extents.Length > 2 ? $" The plane {Lettering.Italic("z")} = 0 is shown." : "")
-        + (extents.Take(2).SequenceEqual(sweep.Lattice.Size.Take(2)) ? "" : " Only a corner of the lattice is kept.");
+        (Snapshots.Dimensions(extents) > 2 ? " Three faces of the box are shown." : "")
+        + (extents.SequenceEqual(sweep.Lattice.Size) ? "" : $" Only a corner of {string.Join(" × ", extents)} sites is kept.");
 
     private IEnumerable<Figure> Trends(List<Curve> all, string suffix)
     {
@@ -212,7 +217,7 @@ internal sealed class RunFigures
         {
             yield return new Figure(
                 "defect-density" + suffix, "Defect density" + against,
-                $"At freeze-out, with the threshold. Dashed lines are the lattice theory, which has none.{bars}",
+                $"At freeze-out, with the threshold. Dashed lines are the lattice theory, which predicts the count without it.{bars}",
                 TrendPlots.Family(curves, $"defect density {Rho}", row => row.Rho, theory => theory.Rho));
         }
 

@@ -23,6 +23,7 @@ internal static class Symbols
     /// <summary>A name from a model file. A Greek letter that is spelt out becomes the letter.</summary>
     public static string Name(string name) =>
         Array.IndexOf(Spelt, name) is >= 0 and var letter ? Italic(Greek[letter].ToString())
+        : name is [var initial, >= '0' and <= '9' and var digit] ? Italic(Plain($"{initial}")) + Sub($"{digit}")
         : name.Length <= 2 ? Italic(Plain(name))
         : Plain(name);
 

@@ -34,19 +34,25 @@ internal sealed record Trace(string? Title, OxyColor Colour, List<Datum> Data)
 /// <summary>Quantities against time or the control: time series, and the paper's figures 5 and 7.</summary>
 internal static class TimePlots
 {
-    /// <summary>The y axis is logarithmic if the traces are positive after their start, and span three decades.</summary>
+    /// <summary>The y axis is logarithmic if the traces span over two decades and, after their start, are seldom zero.</summary>
     public static Plot Of(
         IReadOnlyList<Trace> traces, string label, string? heading = null, bool againstControl = false, double height = 230)
     {
         double least = double.PositiveInfinity, greatest = 0;
-        foreach (var datum in traces.SelectMany(trace => trace.Data.Skip(1)).Where(datum => !double.IsNaN(datum.Y)))
+        bool positive = true;
+        foreach (var data in traces.Select(trace => trace.Data))
         {
-            (least, greatest) = (Math.Min(least, datum.Y), Math.Max(greatest, datum.Y));
+            var shown = data.FindAll(datum => datum.X != data[0].X && !double.IsNaN(datum.Y));
+            positive &= shown.TrueForAll(datum => datum.Y >= 0) && shown.Count(datum => datum.Y == 0) <= shown.Count / 8;
+            foreach (var datum in shown.Where(datum => datum.Y > 0))
+            {
+                (least, greatest) = (Math.Min(least, datum.Y), Math.Max(greatest, datum.Y));
+            }
         }
 
         var plot = new Plot(
             new Scale(againstControl ? $"control {G}" : $"time {T}") { Padding = 0 },
-            new Scale(label, logarithmic: least > 0 && greatest > 300 * least))
+            new Scale(label, logarithmic: positive && greatest > 300 * least))
         {
             Heading = heading,
             Height = height,

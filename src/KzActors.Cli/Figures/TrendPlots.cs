@@ -15,30 +15,46 @@ internal static class TrendPlots
         var rho = curve.Measured(row => row.Rho);
         var x = curve.Scale(meaning);
         bool logarithmic = x.Logarithmic && !rho.Any(datum => datum.Y <= 0);
-        var plot = new Plot(x, new Scale($"defect density {Rho}", logarithmic))
-        {
-            Height = 320,
-            Inset = WithTheory(new Plot(curve.Scale(), new Scale(GHat, logarithmic)), curve, theory => theory.GHat)
-                .Markers(curve.Measured(row => row.GHat), Palette.Blue, MarkerType.Diamond, size: 2.4),
-        };
-        WithTheory(plot, curve, theory => theory.Rho);
-        if (withRawCount)
-        {
-            plot.Markers(curve.Measured(row => row.RhoRaw), Palette.Green, MarkerType.Circle, "raw count", open: true);
-        }
-
         var widths = curve.Measured(row => row.Gamma is { } gamma
             ? new Estimate(gamma / Gaussian.WidthPerDensity, row.GammaSe / Gaussian.WidthPerDensity, null)
             : null);
-        return plot.Markers(rho, Palette.Blue, MarkerType.Triangle, "count with threshold")
-            .Markers(widths, Palette.Vermilion, MarkerType.Square, $"{Gamma} / (2π√(2 ln 2))", open: true);
+        var plot = new Plot(x, new Scale($"defect density {Rho}", logarithmic))
+        {
+            Height = 320,
+            Inset = new Plot(curve.Scale(), new Scale(GHat, logarithmic))
+                .Line(curve.Predicted(Prediction.Paper, theory => theory.GHat), Palette.Black, thickness: 1.1)
+                .Line(curve.Predicted(Prediction.Lattice, theory => theory.GHat), Palette.Blue, null, LineStyle.Dash, 1.1)
+                .Markers(curve.Measured(row => row.GHat), Palette.Blue, MarkerType.Diamond, size: 2.4),
+        };
+
+        // Unlike the paper's, the lattice theory tells the count from the width, so each line has its symbols' colour.
+        plot.Line(curve.Predicted(Prediction.Paper, theory => theory.Rho), Palette.Black, "paper's theory", thickness: 1.3)
+            .Line(
+                curve.Predicted(Prediction.Lattice, theory => theory.Gamma / Gaussian.WidthPerDensity), Palette.Vermilion,
+                $"lattice theory, {Gamma}", LineStyle.Dash, 1.1);
+        if (withRawCount)
+        {
+            var predicted = curve.Predicted(Prediction.Lattice, theory => theory.Rho);
+            plot.Line(predicted, Palette.Green, "lattice theory, raw count", LineStyle.Dot, 1.4)
+                .Markers(curve.Measured(row => row.RhoRaw), Palette.Green, MarkerType.Circle, "raw count", open: true);
+        }
+
+        plot.Markers(widths, Palette.Vermilion, MarkerType.Square, $"{Gamma} / (2π√(2 ln 2))", open: true, size: 4.4)
+            .Markers(rho, Palette.Blue, MarkerType.Triangle, "count with threshold", size: 3.3);
+
+        // What is drawn last, on top, is named first.
+        plot.Key.Reverse();
+        return plot;
     }
 
     public static string DefectsCaption(Curve curve, bool withRawCount) =>
         $"Sign changes of {Phi} per bond at freeze-out, counted with the threshold (triangles)"
         + (withRawCount ? " and without it (circles)" : "")
-        + $", and the width {Gamma} of the structure factor, rescaled to a density (squares). Lines are theory. "
+        + $", and the width {Gamma} of the structure factor, rescaled to a density (squares). "
         + $"Inset: the delay {GHat} = {GFrozen} − {GB}. "
+        + (curve.Predicted(Prediction.Paper, theory => theory.GHat).Any(datum => datum.Y > 0)
+            ? "Solid lines are the paper's formulas, and broken ones the lattice theory. "
+            : "Lines are the lattice theory. ")
         + (curve.Results.Sweep.Replicas > 1
             ? $"Bars are standard deviations over the replicas that froze out; for {Gamma}, its jackknife error."
             : "One replica has no error bars.");
@@ -92,8 +108,4 @@ internal static class TrendPlots
 
         return plot;
     }
-
-    private static Plot WithTheory(Plot plot, Curve curve, Func<Prediction, double?> observable) => plot
-        .Line(curve.Predicted(Prediction.Paper, observable), Palette.Black, "paper's theory", thickness: 1.3)
-        .Line(curve.Predicted(Prediction.Lattice, observable), Palette.Grey, "lattice theory", LineStyle.Dash, 1.3);
 }

@@ -21,26 +21,33 @@ internal static class Exponents
         }
 
         string[] held = sweep.Axes.Length > 1 ? ["at"] : [];
+        string[] theories = Array.FindAll(
+            [Prediction.Paper, Prediction.Lattice], theory => results.Fits.Any(fit => Slope(results, fit, theory) is not null));
         page.Table(
-            ["observable", "against", .. held, "exponent", "95% interval", "lattice theory", "Kibble-Zurek", "in the interval"],
+            [
+                "observable", "against", .. held, "exponent", "95% interval", .. theories.Select(TheoryComparison.NameOf),
+                "Kibble-Zurek", "within the interval",
+            ],
             results.Fits.Select(IReadOnlyList<Cell> (fit) =>
             {
                 double? expected = KibbleZurek(results, fit);
+                var swept = results.Summary[fit.Points[0]].Swept;
                 return
                 [
-                    Of(fit.Observable), Name(fit.Parameter),
-                    .. held.Select(_ => new Cell(sweep.Describe(results.Summary[fit.Points[0]].Swept, except: fit.Axis))),
+                    Of(fit.Observable), Name(fit.Parameter), .. held.Select(_ => sweep.Describe(swept, except: fit.Axis)),
                     Numerals.Fixed(fit.Exponent, 3), Interval(fit),
-                    TheoryExponent(results, fit) is { } slope ? Numerals.Fixed(slope, 3) : Numerals.None,
+                    .. theories.Select(theory => Slope(results, fit, theory) is { } slope ? Numerals.Fixed(slope, 3) : Numerals.None),
                     Numerals.Short(expected, 3),
                     expected is null ? Numerals.None : fit.Low <= expected && expected <= fit.High ? "yes" : new Cell("no", true),
                 ];
             }),
             "fits.csv");
         page.Note("Kibble and Zurek's argument, with mean-field exponents, makes the delay grow as the quench rate to the "
-            + "power 1/2, and the density of walls as its power 1/4. It ignores logarithmic corrections, which the "
-            + "lattice theory's slope over the same points includes. A parameter that does not set the rate has no such "
-            + "exponent." + (sweep.PointAt(0).Ramp() is null ? " This model has no linear quench, so 1/4 is only a yardstick." : ""));
+            + "power 1/2, and the density of walls as its power 1/4. A parameter that does not set the rate has no such "
+            + "exponent."
+            + (theories is [] ? "" : " The argument leaves out logarithmic corrections, which a theory's slope over the same "
+                + "points includes.")
+            + (sweep.PointAt(0).Ramp() is null ? " This model has no linear quench, so 1/4 is only a yardstick." : ""));
     }
 
     public static string Interval(FitRow fit) => $"{Numerals.Fixed(fit.Low, 3)} to {Numerals.Fixed(fit.High, 3)}";
@@ -61,12 +68,13 @@ internal static class Exponents
             : null;
     }
 
-    private static double? TheoryExponent(SweepResults results, FitRow fit)
+    /// <summary>The exponent that a theory's values would give at the same points.</summary>
+    public static double? Slope(SweepResults results, FitRow fit, string theory)
     {
-        double Logarithm(int point) => Math.Log(results.Prediction(point, Prediction.Lattice) switch
+        double Logarithm(int point) => Math.Log(results.Prediction(point, theory) switch
         {
             { GHat: { } gHat } when fit.Observable == "g_hat" => gHat,
-            { Rho: { } rho } when fit.Observable == "rho_raw" => rho,
+            { Rho: { } rho } when fit.Observable == (theory == Prediction.Paper ? "rho" : "rho_raw") => rho,
             { Gamma: { } gamma } when fit.Observable == "gamma" => gamma,
             _ => double.NaN,
         });

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Text;
 using KzActors.Cli.Figures.Drawing;
+using KzActors.Storage;
 
 namespace KzActors.Cli.Report;
 
@@ -37,6 +38,15 @@ internal sealed class Page(string directory, string title, string subtitle)
 
     /// <param name="path">Relative to the page.</param>
     public void Link(string path, string text) => Put($"<p><a href=\"{WebUtility.HtmlEncode(path)}\">{Html(text)}</a></p>");
+
+    /// <summary>Links to those of the files that are beside the page.</summary>
+    public void Files(string[] names)
+    {
+        if (Array.FindAll(names, name => File.Exists(Path.Combine(directory, name))) is [_, ..] present)
+        {
+            Put($"<p>Files: {string.Join(", ", present.Select(name => $"<a href=\"{name}\">{name}</a>"))}.</p>");
+        }
+    }
 
     public void Bullets(IReadOnlyCollection<string> items)
     {
@@ -84,8 +94,8 @@ internal sealed class Page(string directory, string title, string subtitle)
         Put("<div class=\"figures\">");
         foreach (var figure in figures)
         {
-            string File(string kind) => $" <a href=\"{FigureDirectory}/{figure.Name}.{kind}\">{kind.ToUpperInvariant()}</a>";
-            string files = File("svg") + (figure.Save(Path.Combine(directory, FigureDirectory)) ? File("pdf") : "");
+            string To(string kind) => $" <a href=\"{FigureDirectory}/{figure.Name}.{kind}\">{kind.ToUpperInvariant()}</a>";
+            string files = To("svg") + (figure.Save(Path.Combine(directory, FigureDirectory)) ? To("pdf") : "");
             Put($"<figure id=\"{figure.Name}\">\n{figure.Svg}<figcaption><b>{Html(figure.Title)}.</b> {Html(figure.Caption)}"
                 + $"<span class=\"files\">{files}</span></figcaption></figure>");
         }
@@ -97,7 +107,7 @@ internal sealed class Page(string directory, string title, string subtitle)
     {
         using var style = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream("report.css")!);
         Directory.CreateDirectory(Path.Combine(directory, FigureDirectory));
-        File.WriteAllText(Path.Combine(directory, FileName), $"""
+        string html = $"""
             <!DOCTYPE html>
             <html lang="en">
             <head>
@@ -122,7 +132,8 @@ internal sealed class Page(string directory, string title, string subtitle)
             </body>
             </html>
 
-            """);
+            """;
+        WholeFile.Write(Path.Combine(directory, FileName), stream => stream.Write(Encoding.UTF8.GetBytes(html)));
     }
 
     private void Put(string html) => body.Append(html).Append('\n');

@@ -36,7 +36,7 @@ internal static class ResultTables
     {
         Column[] all =
         [
-            new("frozen", "", row => row.Frozen is { } frozen && results.Sweep.Model.Control is not null ? Numerals.Count(frozen) : null),
+            new("frozen", "", row => row.Frozen is { } frozen ? Numerals.Count(frozen) : null),
             new(GHat, $"{GHat} = {GFrozen} − {GB} is how far the control had passed the bifurcation at freeze-out. ", row => Text(row.GHat)),
             new(Rho, $"{Rho} counts the sign changes of {Phi} per bond at freeze-out, among sites above the threshold, ", row => Text(row.Rho)),
             new(RhoRaw, $"and {RhoRaw} among all sites. ", row => Text(row.RhoRaw)),

@@ -19,6 +19,7 @@ internal static class Setup
         page.Paragraph("This command, given in this page's directory, repeats the run with the same result tables, "
             + "byte for byte, on any machine:");
         page.Code("kz run sweep.conf --out repeat");
+        page.Files(["summary.csv", "replicas.csv", "timeseries.csv", "fits.csv", "theory.csv", "fields.h5", "run.log"]);
         if (new FileInfo(Path.Combine(directory, "sweep.conf")) is { Exists: true, Length: <= MostBytes } file)
         {
             page.Folded("sweep.conf: the whole sweep, with its model", () => page.Code(File.ReadAllText(file.FullName)));
@@ -28,22 +29,9 @@ internal static class Setup
     public static void Describe(Page page, Sweep sweep)
     {
         var (first, last) = (sweep.PointAt(0), sweep.PointAt(sweep.PointCount - 1));
-        List<string> swept = [], fixedValues = [];
-        foreach (var (index, parameter) in sweep.Model.Parameters.Index())
-        {
-            if (sweep.Axes.FirstOrDefault(axis => axis.Parameter == index) is { Values: var values })
-            {
-                swept.Add($"{Symbols.Name(parameter.Name)} = " + (values.Length <= 4
-                    ? string.Join(", ", values.Select(value => Numerals.Short(value)))
-                    : $"{Range(values[0], values[^1])} ({Numerals.Count(values.Length)} values)"));
-            }
-            else
-            {
-                double ValueAt(Point point) => ((Constant)point.Model.Parameters[index].Value).Value;
-                fixedValues.Add($"{Symbols.Name(parameter.Name)} = {Range(ValueAt(first), ValueAt(last))}");
-            }
-        }
-
+        var swept = sweep.Axes.Select((axis, index) => $"{Symbols.Name(sweep.NameOf(index))} = " + (axis.Values.Length <= 4
+            ? string.Join(", ", axis.Values.Select(value => Numerals.Short(value)))
+            : $"{Range(axis.Values[0], axis.Values[^1])} ({Numerals.Count(axis.Values.Length)} values)"));
         string Times(Point point) =>
             $"{Numerals.Short(point.Times.Start)} to {Numerals.Short(point.Times.End)}, sampled every {Numerals.Short(point.Times.Interval)}";
         string times = Times(first) == Times(last)
@@ -54,13 +42,30 @@ internal static class Setup
             ["Model", $"{Lettering.Plain(sweep.Model.Name)}: {sweep.Model.Species.Length} species, "
                 + Numerals.Count(sweep.Model.Reactions.Length, "reaction")],
             ["Swept", string.Join("; ", swept)],
-            ["Parameters", string.Join(", ", fixedValues)],
+            ["Parameters", Parameters(sweep)],
             ["Lattice", Space(sweep)],
             ["Time", times + (sweep.Time.StopsAtFreezeOut ? ". A replica stops early once it has clearly frozen out." : "")],
             ["Replicas", $"{Numerals.Count(sweep.Replicas)} a point, from seed {sweep.Seed}"],
             ["Method", sweep.Method.ToString().ToLowerInvariant()],
         ];
         page.Facts(facts.Where(fact => fact[1] != ""));
+    }
+
+    /// <summary>The parameters that are not swept. One that follows a swept one has a range.</summary>
+    public static string Parameters(Sweep sweep)
+    {
+        var (first, last) = (sweep.PointAt(0), sweep.PointAt(sweep.PointCount - 1));
+        List<string> equations = [];
+        for (int index = 0; index < sweep.Model.Parameters.Length; index++)
+        {
+            double At(Point point) => ((Constant)point.Model.Parameters[index].Value).Value;
+            if (!sweep.Axes.Any(axis => axis.Parameter == index))
+            {
+                equations.Add($"{Symbols.Name(sweep.Model.Parameters[index].Name)} = {Range(At(first), At(last))}");
+            }
+        }
+
+        return string.Join(", ", equations);
     }
 
     private static string Range(double first, double last) =>

@@ -50,7 +50,7 @@ internal sealed record TheoryComparison(
         {
             if (one.Verdict(results) is { } verdict)
             {
-                findings.Add($"{one.Symbol} against the {NameOf(one.Theory)}: {verdict}.");
+                findings.Add($"{one.Symbol} differs from the {NameOf(one.Theory)} by {verdict}.");
             }
         }
 
@@ -63,7 +63,7 @@ internal sealed record TheoryComparison(
         }
     }
 
-    /// <summary>Where and by how much the simulation differs. Null if no point has both values.</summary>
+    /// <summary>By how much the simulation differs, and whether that is real. Null if no point has both values.</summary>
     public string? Verdict(SweepResults results)
     {
         var differences = Differences(results);
@@ -76,13 +76,13 @@ internal sealed record TheoryComparison(
         string greatest = Numerals.Percent(differences.Max(found => found.Fraction));
         int real = differences.Count(found => found.IsReal == true), judged = differences.Count(found => found.IsReal is not null);
         string where = judged == 1 ? "" : real == 0 || real == judged ? $" at all {judged} points" : $" at {real} of {judged} points";
-        return $"the simulation differs by {(least == greatest ? least : $"{least} to {greatest}")}, "
-            + (judged == 0 ? "with no error to judge that by" : $"{(real == 0 ? "within" : "more than")} {Significant} standard errors{where}");
+        return (least == greatest ? $"{least}, " : $"{least} to {greatest}, ")
+            + (judged == 0 ? "with no error to judge that by" : $"{(real == 0 ? "within" : "over")} {Significant} standard errors{where}");
     }
 
-    private static string NameOf(string theory) => theory == Prediction.Paper ? "paper's theory" : "lattice theory";
+    public static string NameOf(string theory) => theory == Prediction.Paper ? "paper's theory" : "lattice theory";
 
-    /// <summary>Why a theory has no value, each reason once.</summary>
+    /// <summary>Why a theory has no value, or a doubtful one, each reason once.</summary>
     private static IEnumerable<string> Notes(SweepResults results) => results.Summary
         .SelectMany(row => results.Theory(row.Point).Select(found => new Excuse(row, found.Theory, found.Note)))
         .Where(excuse => excuse.Note is not null)
@@ -93,7 +93,7 @@ internal sealed record TheoryComparison(
             var (first, count) = (group.First(), group.Count());
             string where = count == results.Summary.Count ? ""
                 : $" at {results.Sweep.Describe(first.Row.Swept)}{(count > 1 ? $" and {Numerals.Count(count - 1, "other point")}" : "")}";
-            return $"The {NameOf(first.Theory)} lacks a value{where}: {Lettering.Plain(first.Note!)}.";
+            return $"On the {NameOf(first.Theory)}{where}: {Lettering.Plain(first.Note!)}.";
         });
 
     private double? Value(SweepResults results, SummaryRow row) =>
@@ -111,7 +111,7 @@ internal sealed record TheoryComparison(
 
     private Cell Cell(SweepResults results, SummaryRow row)
     {
-        string value = Numerals.Short(Value(results, row), 3);
+        string value = Numerals.Rounded(Value(results, row), 3);
         return DifferenceAt(results, row) is { } found
             ? new Cell($"{value} ({Numerals.Percent(found.Fraction)})", found.IsReal == true)
             : value;

@@ -34,6 +34,7 @@ internal sealed class Figure
         File.WriteAllText(path + ".svg", Svg);
         if (new PdfFile().Write(marks, Width, height) is not { } pdf)
         {
+            File.Delete(path + ".pdf");
             return false;
         }
 

@@ -14,6 +14,13 @@ internal static class Numerals
     /// <summary>At most <paramref name="digits"/> significant digits.</summary>
     public static string Short(double? number, int digits = 4)
     {
+        string text = Rounded(number, digits);
+        return text.Contains('.') && !text.Contains('×') ? text.TrimEnd('0').TrimEnd('.') : text;
+    }
+
+    /// <summary>With its trailing zeros, for a column of a table.</summary>
+    public static string Rounded(double? number, int digits)
+    {
         if (number is not { } value || !double.IsFinite(value))
         {
             return None;
@@ -24,8 +31,7 @@ internal static class Numerals
             return Scientific(value, digits);
         }
 
-        string text = Fixed(value, value == 0 ? 0 : Math.Max(0, digits - 1 - Decade(value)));
-        return text.Contains('.', StringComparison.Ordinal) ? text.TrimEnd('0').TrimEnd('.') : text;
+        return Fixed(value, value == 0 ? 0 : Math.Max(0, digits - 1 - Decade(value)));
     }
 
     public static string Scientific(double value, int digits = 4)

@@ -30,5 +30,5 @@ internal static class Palette
     public static OxyColor Shade(double level) => Viridis[(int)Math.Round(level * (Viridis.Count - 1))];
 
     /// <summary>One of a family of curves that have an order. The lightest shades would be lost on white.</summary>
-    public static OxyColor Ordered(int index, int count) => count == 1 ? Blue : Shade(0.88 * index / (count - 1));
+    public static OxyColor Ordered(int index, int count) => count == 1 ? Blue : Shade(0.8 * index / (count - 1));
 }

@@ -29,6 +29,8 @@ internal sealed class Plot(Scale x, Scale y)
     /// <summary>A small plot in the lower right corner, which the data are moved clear of.</summary>
     public Plot? Inset { get; set; }
 
+    public bool Framed { get; init; } = true;
+
     public Plot? ColourBar { get; private set; }
 
     public bool IsEmpty => drawn.Count == 0 && ColourBar is null;
@@ -66,7 +68,15 @@ internal sealed class Plot(Scale x, Scale y)
         IEnumerable<Datum> data, OxyColor colour, MarkerType shape, string? title = null, bool open = false,
         double size = 3.8)
     {
-        var bars = new LineSeries { Color = colour, StrokeThickness = 1, MinimumSegmentLength = 0 };
+        var bars = new LineSeries { Color = colour, StrokeThickness = 0.9, MinimumSegmentLength = 0 };
+        var caps = new ScatterSeries
+        {
+            MarkerType = MarkerType.Custom,
+            MarkerOutline = [new(-1, 0), new(1, 0)],
+            MarkerSize = 0.75 * size,
+            MarkerStroke = colour,
+            MarkerStrokeThickness = 0.9,
+        };
         var markers = new ScatterSeries
         {
             MarkerType = shape,
@@ -84,10 +94,13 @@ internal sealed class Plot(Scale x, Scale y)
                 double bottom = y.Logarithmic ? Math.Max(value - error, 1e-6 * value) : value - error;
                 Take(at, y.Logarithmic ? Math.Max(bottom, value / 3) : bottom);
                 bars.Points.AddRange([new(at, bottom), new(at, value + error), DataPoint.Undefined]);
+                caps.Points.AddRange([new(at, bottom), new(at, value + error)]);
             }
         }
 
-        model.Series.Add(bars);
+        // Every bar lies under every marker.
+        model.Series.Insert(0, bars);
+        model.Series.Insert(0, caps);
         return markers.Points.Count == 0 ? this : Add(markers, title, (canvas, box) => canvas.DrawMarker(
             box.Center, shape, null, markers.MarkerSize, markers.MarkerFill, colour, 1.2, default));
     }
@@ -164,17 +177,17 @@ internal sealed class Plot(Scale x, Scale y)
 
     /// <summary>The room that the y axis needs beside a plot of the given height.</summary>
     public double AxisWidth(double height, double fontSize = FontSize) =>
-        YTicks(height, fontSize).Widest(fontSize) + 12 + (y.Label == "" ? 0 : 1.15 * fontSize + 6);
+        YTicks(height, fontSize).Widest(fontSize) + 9 + (y.Label == "" ? 0 : 1.15 * fontSize + Scale.TitleGap);
 
     /// <summary>Draws, once, with the axes around <paramref name="area"/>.</summary>
     public void Draw(Canvas canvas, OxyRect page, OxyRect area, double fontSize = FontSize, bool axisAtRight = false)
     {
-        var across = x.Ticks(area.Width, 3.6 * fontSize);
-        across = x.Ticks(area.Width, Math.Max(3.6 * fontSize, across.Widest(fontSize) + fontSize));
+        var across = x.Ticks(area.Width, ticks => Math.Max(3 * fontSize, ticks.Widest(fontSize) + 0.5 * fontSize));
         model.Axes.Add(x.ToAxis(AxisPosition.Bottom, across, area.Width));
         var side = axisAtRight ? AxisPosition.Right : AxisPosition.Left;
         model.Axes.Add(y.ToAxis(side, YTicks(area.Height, fontSize), area.Height + 30));
         model.DefaultFontSize = fontSize;
+        model.PlotAreaBorderThickness = new OxyThickness(Framed ? 1 : 0);
         model.PlotMargins = new OxyThickness(area.Left, area.Top, page.Right - area.Right, page.Bottom - area.Bottom);
         ((IPlotModel)model).Update(updateData: true);
         ((IPlotModel)model).Render(canvas, page);
@@ -186,7 +199,7 @@ internal sealed class Plot(Scale x, Scale y)
         }
     }
 
-    private Ticks YTicks(double height, double fontSize) => y.Ticks(height, 2.2 * fontSize);
+    private Ticks YTicks(double height, double fontSize) => y.Ticks(height, _ => (y.Logarithmic ? 1.4 : 2) * fontSize);
 
     private bool Take(double at, double value)
     {

@@ -1,65 +1,73 @@
+using KzActors.Cli.Figures;
 using KzActors.Cli.Figures.Drawing;
+using KzActors.Cli.Report;
 using KzActors.Models;
 using KzActors.Observables;
 using KzActors.Theory;
 using static KzActors.Cli.Figures.Symbols;
+using static KzActors.Cli.Paper.PaperPlan;
 
-namespace KzActors.Cli.Figures;
+namespace KzActors.Cli.Paper;
 
 /// <summary>The nine figures of Ashcroft and Galla, from the plots that any run gets.</summary>
-internal sealed class PaperFigures(PaperRuns runs)
+internal sealed class PaperFigures(IReadOnlyDictionary<PaperRun, SweepResults> runs)
 {
     /// <summary>What the paper reports for its figure 9.</summary>
     public const double GrowthExponent = 0.23;
 
-    public Figure One() => Defects(1, "opinion dynamics", runs.Opinion, withRawCount: true);
+    public Figure One() => Defects(1, "opinion dynamics", runs[Opinion], withRawCount: true);
 
-    public Figure Two() => Defects(2, "evolutionary dynamics", runs.Evolution, withRawCount: false);
+    public Figure Two() => Defects(2, "evolutionary dynamics", runs[Evolution], withRawCount: false);
 
     public Figure Three() => Numbered(
         3, "Domains in evolutionary dynamics",
-        $"The order parameter of one replica in a fast quench (a) and a slow one (b); light is high. The line marks that replica's {GFrozen}.",
-        Maps(runs.SingleEvolution, from: 0));
+        $"The order parameter of one replica in a fast quench (a) and a slow one (b); light is high. "
+            + $"The line marks that replica's {GFrozen}.",
+        runs[SingleEvolution], Maps(runs[SingleEvolution], from: 0));
 
     public Figure Four()
     {
-        var point = FastAndSlow(runs.SingleCells)[0];
+        var point = FastAndSlow(runs[SingleCells])[0];
         var portrait = new PhasePortrait(MeanField.Of(point).Value, Psi, Chi, point.ValueOf("V"), 1.25 / point.ValueOf("beta"));
-        return Numbered(4, "Phase portraits of a cell", PhasePortrait.Caption, portrait.At(0.25, "a"), portrait.At(0.75, "b"));
+        return Numbered(
+            4, "Phase portraits of a cell", PhasePortrait.Caption, runs[SingleCells],
+            portrait.At(0.25, "a"), portrait.At(0.75, "b"));
     }
 
     public Figure Five() => Numbered(
         5, "One cell's decision",
         "The two concentrations at one site in a fast quench (a) and a slow one (b), over the stable (solid) and unstable "
             + "(dashed) fixed points of the mean field. The dotted line marks the lattice's freeze-out.",
-        RunFigures.Panels(FastAndSlow(runs.SingleCells), (point, heading) =>
-            TimePlots.SiteOverBranches(runs.SingleCells, point, [Psi, Chi], "concentration", point.ValueOf("V"), heading)));
+        runs[SingleCells], RunFigures.Panels(FastAndSlow(runs[SingleCells]), (point, heading) =>
+            TimePlots.SiteOverBranches(runs[SingleCells], point, [Psi, Chi], "concentration", point.ValueOf("V"), heading)));
 
-    public Figure Six() => Defects(6, "the decision making of cells", runs.Cells, withRawCount: false);
+    public Figure Six() => Defects(6, "the decision making of cells", runs[Cells], withRawCount: false);
 
     public Figure Seven()
     {
-        var slow = FastAndSlow(runs.Growth)[^1];
+        var slow = FastAndSlow(runs[Growth])[^1];
         return Numbered(
             7, "One site of a growing population",
-            $"The numbers of up and down spins (a) and the order parameter (b) in one replica, at {slow.Describe()}.",
-            TimePlots.SiteCounts(runs.Growth, slow, ["up spins", "down spins"], "number", "(a)"),
-            TimePlots.SiteOrder(runs.Growth, slow, "(b)"));
+            $"The numbers of up and down spins (a) and the order parameter (b) in one replica, at {slow.Describe()}. "
+                + "On a logarithmic axis, a count of zero leaves a gap.",
+            runs[Growth],
+            TimePlots.SiteCounts(runs[Growth], slow, ["up spins", "down spins"], "number", "(a)"),
+            TimePlots.SiteOrder(runs[Growth], slow, "(b)"));
     }
 
     public Figure Eight() => Numbered(
         8, "Domains in a growing population",
         "The order parameter of one replica in fast growth (a) and in slow growth (b); light is high.",
-        Maps(runs.Growth, from: double.NegativeInfinity));
+        runs[Growth], Maps(runs[Growth], from: double.NegativeInfinity));
 
     public Figure Nine() => Numbered(
         9, "Walls in a growing population",
         $"Sign changes of {Phi} at the end of the run, with standard deviations over replicas. The solid line is the fitted "
             + "power law, with its 95% interval. The dashed line has the paper's exponent; its height is arbitrary.",
-        TrendPlots.Walls(RateCurve(runs.Growth), "growth rate", GrowthExponent));
+        runs[Growth], TrendPlots.Walls(RateCurve(runs[Growth]), "growth rate", GrowthExponent));
 
-    private static Figure Numbered(int number, string title, string caption, params Plot[] plots) =>
-        new($"figure-{number}", $"Figure {number}. {title}", caption, plots);
+    private static Figure Numbered(int number, string title, string caption, SweepResults results, params Plot[] plots) =>
+        new($"figure-{number}", $"Figure {number}. {title}", $"{caption} Parameters: {Setup.Parameters(results.Sweep)}.", plots);
 
     private static Figure Defects(int number, string model, SweepResults results, bool withRawCount)
     {
@@ -67,7 +75,7 @@ internal sealed class PaperFigures(PaperRuns runs)
         return Numbered(
             number, $"Defects in {model}",
             TrendPlots.DefectsCaption(curve, withRawCount) + (curve.Label == "" ? "" : $" Shown for {curve.Label}."),
-            TrendPlots.Defects(curve, withRawCount, "quench rate"));
+            results, TrendPlots.Defects(curve, withRawCount, "quench rate"));
     }
 
     private static Plot[] Maps(SweepResults results, double from) => RunFigures.Panels(
@@ -76,7 +84,7 @@ internal sealed class PaperFigures(PaperRuns runs)
     private static Curve RateCurve(SweepResults results)
     {
         var sweep = results.Sweep;
-        return Curve.Along(results, Enumerable.Range(0, sweep.Axes.Length).FirstOrDefault(axis => sweep.NameOf(axis) == PaperRuns.Rate))[0];
+        return Curve.Along(results, Enumerable.Range(0, sweep.Axes.Length).FirstOrDefault(axis => sweep.NameOf(axis) == Rate))[0];
     }
 
     private static List<Point> FastAndSlow(SweepResults results) =>

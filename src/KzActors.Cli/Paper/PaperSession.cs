@@ -1,0 +1,133 @@
+using System.Diagnostics;
+using KzActors.Actors;
+using KzActors.Cli.Report;
+using KzActors.Cli.Shell;
+using KzActors.Hosting;
+using KzActors.Models;
+using KzActors.Observables;
+using KzActors.Storage;
+
+namespace KzActors.Cli.Paper;
+
+/// <summary>Takes the paper's runs, new or interrupted, to the page that shows them all.</summary>
+internal sealed class PaperSession : IDisposable
+{
+    /// <summary>All are held from start to end, so that no other process can write any of them.</summary>
+    private readonly OrderedDictionary<PaperRun, RunDirectory> runs = [];
+
+    private readonly Call call;
+    private readonly PaperDirectory paper;
+
+    private PaperSession(Call call, PaperDirectory paper) => (this.call, this.paper) = (call, paper);
+
+    /// <param name="changes">Options for the runs that exist already, which may only rearrange their work.</param>
+    /// <returns>The exit code.</returns>
+    public static async Task<int> CompleteAsync(
+        Call call, NodeOptions nodes, PaperDirectory paper, Func<PaperRun, IEnumerable<string>> changes)
+    {
+        long started = Stopwatch.GetTimestamp();
+        using var held = new PaperSession(call, paper);
+        var fresh = held.Reopen(changes);
+        foreach (var sweep in fresh.Values.Concat(held.runs.Values.Select(run => run.Sweep)))
+        {
+            new Footprint(sweep, nodes.Threads(call)).RefuseIfTooLarge(nodes.SimulatesHere(call));
+        }
+
+        // The nodes come first, so that a port in use or a bad key leaves the directory as it was.
+        await using var session = await Session.OpenAsync(call, nodes);
+        held.Create(fresh);
+        var results = await held.SimulateAsync(session);
+        session.Finish();
+        PaperReport.Write(paper, results);
+        call.Output.WriteLine($"Finished in {Names.OfSeconds(Stopwatch.GetElapsedTime(started).TotalSeconds)}. "
+            + $"Open {Path.Combine(paper.Root, Page.FileName)}; the nine figures are in {Path.Combine(paper.Root, Page.FigureDirectory)}.");
+        return results.Values.Count(each => ResultTable.PrintFailures(call.Error, each)) > 0 ? ExitCode.Failed : ExitCode.Finished;
+    }
+
+    public void Dispose()
+    {
+        foreach (var run in runs.Values)
+        {
+            run.Dispose();
+        }
+    }
+
+    /// <summary>Opens the runs that go on, and returns the sweeps of those that have yet to be made.</summary>
+    private Dictionary<PaperRun, Sweep> Reopen(Func<PaperRun, IEnumerable<string>> changes)
+    {
+        Dictionary<PaperRun, Sweep> fresh = [];
+        foreach (var run in PaperPlan.Runs)
+        {
+            string path = paper.PathOf(run);
+            if (paper.Prepared && RunDirectory.Exists(path))
+            {
+                runs[run] = RunDirectory.Resume(path);
+                if (changes(run).ToList() is [_, ..] overrides)
+                {
+                    runs[run].Rearrange(overrides);
+                }
+            }
+            else
+            {
+                fresh[run] = PaperPlan.SweepOf(run, paper.Settings);
+                RunDirectory.RefuseUnlessFree(path, overwrite: true);
+            }
+        }
+
+        return fresh;
+    }
+
+    private void Create(Dictionary<PaperRun, Sweep> fresh)
+    {
+        if (!paper.Prepared)
+        {
+            paper.Save();
+            PaperReport.Remove(paper);
+        }
+
+        foreach (var (run, sweep) in fresh)
+        {
+            runs[run] = RunDirectory.Create(paper.PathOf(run), sweep, overwrite: true);
+        }
+
+        (paper with { Prepared = true }).Save();
+    }
+
+    private async Task<OrderedDictionary<PaperRun, SweepResults>> SimulateAsync(Session session)
+    {
+        OrderedDictionary<PaperRun, SweepResults> all = [];
+        List<Task> pages = [];
+        string advice = $"Continue with: kz resume {Session.Quoted(paper.Root)}";
+        try
+        {
+            foreach (var run in PaperPlan.Runs)
+            {
+                var results = all[run] = await session.RunAsync(runs[run]);
+                if (!run.IsSingle)
+                {
+                    ResultTable.Print(call.Output, results);
+                    call.Output.WriteLine();
+                }
+
+                // Each run's page is drawn while the next is simulated.
+                pages.Add(Task.Run(() => RunReport.Write(paper.PathOf(run), results)));
+            }
+        }
+        catch (IOException cause)
+        {
+            throw new IOException($"{cause.Message}{Environment.NewLine}What was stored is safe. {advice}", cause);
+        }
+        catch (OperationCanceledException)
+        {
+            call.Log.Logger.Information("Interrupted. {Advice}", advice);
+            throw;
+        }
+        finally
+        {
+            await Task.WhenAll(pages).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        await Task.WhenAll(pages);
+        return all;
+    }
+}
