@@ -1,6 +1,9 @@
+using System.Globalization;
 using Akka.Actor;
 using KzActors.Actors;
 using KzActors.Cluster.Transport;
+using Serilog;
+using Serilog.Core;
 
 namespace KzActors.Cluster;
 
@@ -10,8 +13,15 @@ internal static class ClusterSystems
     private static readonly TimeSpan StopWithin = TimeSpan.FromSeconds(10);
 
     public static ActorSystem Start(int threads, SocketSetup sockets) =>
-        ActorSystems.Start(threads, sockets.Log, ActorSystems.Settings("cluster.conf"), sockets);
+        ActorSystems.Start(threads, WithoutHangUps(sockets.Log), ActorSystems.Settings("cluster.conf"), sockets);
 
     /// <summary>Nothing durable is left by now, so an actor in a long turn is not waited for without end.</summary>
     public static Task StopAsync(ActorSystem system) => Task.WhenAny(system.Terminate(), Task.Delay(StopWithin));
+
+    /// <summary>Akka logs a stack trace for every closed connection, even at a normal end. The gateways say what matters.</summary>
+    private static Logger WithoutHangUps(ILogger log) => new LoggerConfiguration()
+        .MinimumLevel.Debug()
+        .Filter.ByExcluding(entry => entry.RenderMessage(CultureInfo.InvariantCulture).Contains("Association with remote system"))
+        .WriteTo.Logger(log)
+        .CreateLogger();
 }

@@ -8,7 +8,7 @@ namespace KzActors.Cluster.Links;
 /// <summary>Makes a <see cref="Frame"/> and nothing else, whatever the manifest says. <see cref="Wire"/> reads its contents.</summary>
 internal sealed class FrameSerializer(ExtendedActorSystem system) : SerializerWithStringManifest(system)
 {
-    private const int Header = 25;
+    private const int Header = 26;
 
     public override int Identifier => 100;
 
@@ -23,6 +23,7 @@ internal sealed class FrameSerializer(ExtendedActorSystem system) : SerializerWi
         WriteInt64LittleEndian(bytes.AsSpan(8), segment.Number);
         WriteInt64LittleEndian(bytes.AsSpan(16), segment.Acknowledged);
         bytes[24] = (byte)marks;
+        bytes[25] = segment.Missing ? (byte)1 : (byte)0;
         segment.Data.CopyTo(bytes.AsMemory(Header));
         return bytes;
     }
@@ -33,5 +34,9 @@ internal sealed class FrameSerializer(ExtendedActorSystem system) : SerializerWi
             ReadInt32LittleEndian(bytes),
             ReadInt32LittleEndian(bytes.AsSpan(4)),
             (FrameMarks)bytes[24],
-            new Segment(ReadInt64LittleEndian(bytes.AsSpan(8)), ReadInt64LittleEndian(bytes.AsSpan(16)), bytes.AsMemory(Header)));
+            new Segment(
+                ReadInt64LittleEndian(bytes.AsSpan(8)),
+                ReadInt64LittleEndian(bytes.AsSpan(16)),
+                bytes.AsMemory(Header),
+                Missing: bytes[25] != 0));
 }

@@ -5,7 +5,8 @@ namespace KzActors.Cluster.Links;
 /// <summary>
 /// One end of a stream of messages between two nodes: each arrives once and in order, over segments that may be lost,
 /// repeated or overtaken. Messages lie end to end, each behind its length, and the stream is cut into segments without
-/// regard to them. So whatever is waiting shares a segment, and a message of any size fits.
+/// regard to them. So whatever is waiting shares a segment, and a message of any size fits. Segments are sent again
+/// only when the other end misses one, never because it is slow: that would choke a network that is already full.
 /// </summary>
 /// <param name="transmit">Sends a segment towards the other end.</param>
 internal sealed class Link(LinkSettings settings, Action<Segment> transmit)
@@ -27,15 +28,19 @@ internal sealed class Link(LinkSettings settings, Action<Segment> transmit)
     private int ticksWithoutProgress;
     private int ticksSinceTransmit;
     private int resendAfter = settings.ResendAfter;
+    private bool missed;
 
-    // Receiving. Of the message under assembly, `filled` bytes have come.
+    // Receiving. Segments below `announced` are known to have been sent. Of the message in hand, `filled` bytes have come.
     private long expected;
+    private long announced;
     private int bytesToAcknowledge;
     private byte[]? assembling;
     private int filled;
 
     /// <summary>Ticks since anything came from the other end.</summary>
     public int Silence { get; private set; }
+
+    private long Oldest => nextNumber - unacknowledged.Count;
 
     /// <summary>Queues a message, which must not be empty, for the next <see cref="Flush"/>.</summary>
     public void Send(byte[] message)
@@ -66,12 +71,14 @@ internal sealed class Link(LinkSettings settings, Action<Segment> transmit)
             throw new InvalidDataException("a frame is outside the link's window");
         }
 
-        while (nextNumber - unacknowledged.Count < segment.Acknowledged)
+        while (Oldest < segment.Acknowledged)
         {
             bytesInFlight -= Overhead + unacknowledged.Dequeue().Length;
-            (ticksWithoutProgress, resendAfter) = (0, settings.ResendAfter);
+            (ticksWithoutProgress, resendAfter, missed) = (0, settings.ResendAfter, false);
         }
 
+        missed |= segment.Missing && segment.Acknowledged == Oldest;
+        announced = Math.Max(announced, segment.Number);
         if (!segment.Data.IsEmpty)
         {
             bytesToAcknowledge += Overhead + segment.Data.Length;
@@ -89,33 +96,34 @@ internal sealed class Link(LinkSettings settings, Action<Segment> transmit)
         // Until then acknowledgements ride on data or wait for the tick: a frame for each would double the cost.
         if (bytesToAcknowledge >= settings.WindowBytes / 4)
         {
-            Transmit(0, default);
+            Transmit(nextNumber, default);
         }
     }
 
     public void Tick()
     {
         Silence++;
-        if (unacknowledged.Count > 0 && ++ticksWithoutProgress >= resendAfter)
+        bool overdue = unacknowledged.Count > 0 && ++ticksWithoutProgress >= resendAfter;
+        if (overdue && missed)
         {
-            (ticksWithoutProgress, resendAfter) = (0, Math.Min(2 * resendAfter, settings.ResendAfterAtMost));
-            long number = nextNumber - unacknowledged.Count;
+            (ticksWithoutProgress, resendAfter, missed) = (0, Math.Min(2 * resendAfter, settings.ResendAfterAtMost), false);
+            long number = Oldest;
             foreach (var data in unacknowledged)
             {
                 Transmit(number++, data);
             }
         }
 
-        if (bytesToAcknowledge > 0 || ++ticksSinceTransmit >= settings.KeepAlive)
+        if (overdue || announced > expected || bytesToAcknowledge > 0 || ++ticksSinceTransmit >= settings.KeepAlive)
         {
-            Transmit(0, default);
+            Transmit(nextNumber, default);
         }
     }
 
     private void Transmit(long number, ReadOnlyMemory<byte> data)
     {
         (bytesToAcknowledge, ticksSinceTransmit) = (0, 0);
-        transmit(new Segment(number, expected, data));
+        transmit(new Segment(number, expected, data, Missing: announced > expected));
     }
 
     private ReadOnlyMemory<byte> Cut()

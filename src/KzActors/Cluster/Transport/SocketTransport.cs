@@ -132,7 +132,7 @@ internal sealed class SocketTransport : Akka.Remote.Transport.Transport
                 var socket = await setup.Listener.AcceptAsync();
                 _ = Task.Run(() => AdmitAsync(socket, listener));
             }
-            catch (ObjectDisposedException)
+            catch (Exception failure) when (failure is ObjectDisposedException || stopped)
             {
                 return;
             }
