@@ -1,0 +1,90 @@
+using System.Diagnostics;
+using KzActors.Cli.Processes;
+
+namespace KzActors.ClusterTests.Harness;
+
+/// <summary>A real kz process, started as a user would start it. Disposing of it kills it.</summary>
+internal sealed class Kz : IDisposable
+{
+    private readonly Process process;
+    private readonly List<string> lines = [];
+
+    /// <param name="prefix">A command that executes kz, such as "ip netns exec NAME".</param>
+    public Kz(string[] prefix, string[] arguments)
+    {
+        string[] command = [.. prefix, .. Child.OwnCommand(), .. arguments];
+        var start = new ProcessStartInfo(command[0], command[1..]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        start.Environment["DOTNET_EnableDiagnostics"] = "0";
+        process = Process.Start(start)!;
+        process.OutputDataReceived += Keep;
+        process.ErrorDataReceived += Keep;
+        process.BeginOutputReadLine();
+        process.BeginErrorReadLine();
+    }
+
+    public int Id => process.Id;
+
+    public bool HasExited => process.HasExited;
+
+    /// <summary>Both of its streams so far.</summary>
+    public string Said
+    {
+        get
+        {
+            lock (lines)
+            {
+                return string.Join('\n', lines);
+            }
+        }
+    }
+
+    public Task SaysAsync(string words, int times = 1) =>
+        UntilAsync(() => Said.AsSpan().Count(words) >= times, $"it says '{words}' {times} time(s)");
+
+    /// <summary>Fails as soon as the process ends without the condition having come true.</summary>
+    public Task UntilAsync(Func<bool> condition, string what) => Eventually.HoldsAsync(
+        () =>
+        {
+            bool ended = process.HasExited;
+            if (ended)
+            {
+                process.WaitForExit();
+            }
+
+            bool holds = condition();
+            Assert.True(holds || !ended, $"kz exited before {what}:\n{Said}");
+            return holds;
+        },
+        () => $"{what}:\n{Said}");
+
+    public async Task ExitsAsync(int code, string saying = "")
+    {
+        await UntilAsync(() => process.HasExited, "it exits");
+        await process.WaitForExitAsync();
+        Assert.True(process.ExitCode == code, $"kz exited with {process.ExitCode}, not {code}:\n{Said}");
+        Assert.True(Said.Contains(saying, StringComparison.Ordinal), $"kz did not say '{saying}':\n{Said}");
+        Assert.DoesNotContain("   at ", Said, StringComparison.Ordinal);
+    }
+
+    public void Signal(int signal) => Posix.Signal(process.Id, signal);
+
+    public void Kill()
+    {
+        process.Kill();
+        process.WaitForExit();
+    }
+
+    public void Dispose()
+    {
+        Kill();
+        process.Dispose();
+    }
+
+    private void Keep(object sender, DataReceivedEventArgs line)
+    {
+        lock (lines)
+        {
+            lines.Add(line.Data ?? "");
+        }
+    }
+}

@@ -1,0 +1,95 @@
+using System.Collections.Concurrent;
+using System.Globalization;
+using System.Text.RegularExpressions;
+using KzActors.Cli.Chaos;
+
+namespace KzActors.ClusterTests.Harness;
+
+/// <summary>One test's scratch directory and processes, all of which end with it.</summary>
+internal sealed class Lab : IDisposable
+{
+    private static readonly ConcurrentDictionary<string, Lazy<Task<string>>> Undisturbed = new();
+
+    private readonly string root = Directory.CreateTempSubdirectory("kz-cluster-").FullName;
+    private readonly List<Kz> started = [];
+    private readonly string sweep;
+
+    public Lab(string sweep = Sweeps.Short)
+    {
+        this.sweep = sweep;
+        File.WriteAllText(SweepFile, sweep);
+    }
+
+    /// <summary>Where the coordinator listens.</summary>
+    public string Address { get; init; } = $"127.0.0.1:{DisturbedRun.FreePort()}";
+
+    public string SweepFile => PathOf("sweep.conf");
+
+    public string Out => PathOf("out");
+
+    public string Log
+    {
+        get
+        {
+            string path = Path.Combine(Out, "run.log");
+            if (!File.Exists(path))
+            {
+                return "";
+            }
+
+            using var reader = new StreamReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
+            return reader.ReadToEnd();
+        }
+    }
+
+    public string PathOf(string name) => Path.Combine(root, name);
+
+    public Kz Start(params string[] arguments) => StartUnder([], arguments);
+
+    public Kz StartUnder(string[] prefix, params string[] arguments)
+    {
+        started.Add(new Kz(prefix, arguments));
+        return started[^1];
+    }
+
+    public Kz Run(params string[] flags) => Start(["run", SweepFile, "--out", Out, .. flags]);
+
+    public Kz Coordinator(string placement, int workers, params string[] flags) =>
+        Run(["--listen", Address, "--workers", $"{workers}", "--set", $"decomposition.placement={placement}", .. flags]);
+
+    public Kz Worker(params string[] flags) => Start(["worker", "--join", Address, "--threads", "1", .. flags]);
+
+    /// <summary>The number in each line of run.log that matches a pattern with one group.</summary>
+    public long[] Logged(string pattern) =>
+        [.. Regex.Matches(Log, pattern).Select(match => long.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture))];
+
+    /// <summary>Returns once the coordinator has had that many more checkpoints, so that batches are surely in flight.</summary>
+    public Task CheckpointsAsync(Kz coordinator, int more = 1)
+    {
+        int Count() => Log.AsSpan().Count("Checkpoint of");
+        int wanted = Count() + more;
+        return coordinator.UntilAsync(() => Count() >= wanted, $"it has had {wanted} checkpoints");
+    }
+
+    /// <summary>Compares the results with those of one process that nothing disturbed.</summary>
+    public async Task MatchesUndisturbedAsync()
+    {
+        string expected = await Undisturbed.GetOrAdd(sweep, text => new(() => RunAloneAsync(text))).Value;
+        Assert.Equal(expected, Results());
+    }
+
+    public void Dispose()
+    {
+        started.ForEach(process => process.Dispose());
+        Directory.Delete(root, recursive: true);
+    }
+
+    private static async Task<string> RunAloneAsync(string sweep)
+    {
+        using var lab = new Lab(sweep);
+        await lab.Run("--set", "checkpoint.every=1h", "--set", "decomposition.sites-per-actor=all").ExitsAsync(0);
+        return lab.Results();
+    }
+
+    private string Results() => string.Join('\f', ChaosTrial.Results.Select(name => File.ReadAllText(Path.Combine(Out, name))));
+}

@@ -1,0 +1,40 @@
+namespace KzActors.ClusterTests.Harness;
+
+internal static class Sweeps
+{
+    /// <summary>Over at once. It changes method on the way, and its blocks do not divide the ring.</summary>
+    public const string Short = """
+        model = growth
+        sweep { mu = [0.1, 0.2] }
+        parameters { N0 = 4 }
+        replicas = 19
+        lattice.size = 30
+        time { start = 0, end = 40, sample = 1 }
+        decomposition { sites-per-actor = 7, replicas-per-batch = 8 }
+        """;
+
+    /// <summary>A few seconds of work, with a checkpoint at every chance.</summary>
+    public const string Long = """
+        model = cells
+        sweep { mu = [0.01] }
+        replicas = 64
+        method = exact
+        lattice.size = 90
+        time { start = 0, end = 80, sample = 1 }
+        decomposition { sites-per-actor = 15, replicas-per-batch = 16 }
+        checkpoint.every = 100ms
+        """;
+
+    /// <summary>One batch whose halos and checkpoints are both far larger than a frame.</summary>
+    public const string Wide = """
+        model = cells
+        sweep { mu = [0.01] }
+        replicas = 64
+        method = leap
+        leap.step = 0.25
+        lattice.size = [4, 32, 32]
+        time { start = 0, end = 20, sample = 1 }
+        decomposition { sites-per-actor = [2, 32, 32], replicas-per-batch = 64 }
+        checkpoint.every = 100ms
+        """;
+}
