@@ -26,7 +26,11 @@ internal static class ActorSystems
         var config = ConfigurationFactory.ParseString($"kz.threads = {threads}")
             .WithFallback(settings ?? Config.Empty)
             .WithFallback(Settings("local.conf"));
-        var system = ActorSystem.Create(Name, ActorSystemSetup.Create([BootstrapSetup.Create().WithConfig(config), .. setups]));
+
+        // Given setups, Akka looks for an App.config even though it has its settings, and that doubles its start-up time.
+        var system = setups is []
+            ? ActorSystem.Create(Name, config)
+            : ActorSystem.Create(Name, ActorSystemSetup.Create([BootstrapSetup.Create().WithConfig(config), .. setups]));
         var relay = system.ActorOf(Props.Create<LogRelay>(log), "log");
         system.EventStream.Subscribe(relay, typeof(Warning));
         system.EventStream.Subscribe(relay, typeof(Error));

@@ -29,5 +29,10 @@ internal sealed class LocalNode(int threads, ILogger log) : INodePool
     {
     }
 
-    public async ValueTask DisposeAsync() => await System.Terminate().ConfigureAwait(false);
+    /// <summary>Nothing is left that the actors could lose, so a process on its way out need not wait for them.</summary>
+    public ValueTask DisposeAsync()
+    {
+        _ = Task.Run(System.Terminate);
+        return ValueTask.CompletedTask;
+    }
 }
