@@ -80,10 +80,11 @@ internal sealed class ModelLinker
         var time = _draft.Time;
         bool quenched = _draft.Control is not null && _draft.OrderParameter is not null;
         var start = time.Start ?? new Formula(0, _draft.Origin);
-        var end = time.End ?? start with { Syntax = start.Syntax + DefaultSpan };
+        var end = time.End ?? start with { Syntax = time.Start is null ? DefaultSpan : start.Syntax + DefaultSpan };
+        var span = time.Start is null ? end.Syntax : end.Syntax - start.Syntax;
 
         // Freeze-out is interpolated between samples, so it needs more of them than a plot does.
-        var sample = time.Sample ?? end with { Syntax = (end.Syntax - start.Syntax) / (quenched ? 1000 : 100) };
+        var sample = time.Sample ?? end with { Syntax = span / (quenched ? 1000 : 100) };
         return new TimeSettings(
             _scope.Resolve(start, "time.start", Inputs.None),
             _scope.Resolve(end, time.IsLimit ? "time.limit" : "time.end", Inputs.None),
