@@ -39,17 +39,23 @@ internal static class EventRules
     /// <summary>The instants at which time alone flips a trigger must be known before the run.</summary>
     private static void CheckTrigger(EventDraft draft, Expr trigger, Scope scope)
     {
-        var at = draft.Trigger.Origin;
-        bool drifts = trigger.Fold(leaf => leaf is Time, (call, arguments) =>
+        InputException Refusal(string fault) => draft.Trigger.Origin.Error($"the trigger of '{draft.Name}' {fault}");
+
+        // A comparison turns the flow of time into instants; past it nothing drifts.
+        bool Drifts(Call call, bool[] arguments) =>
             !arguments.Contains(true) || !call.IsComparison() ? arguments.Contains(true)
-            : scope.InputsOf(call).HasFlag(Inputs.Species) ? throw at.Error(
-                $"the trigger of '{draft.Name}' mixes time and a species or variable in one comparison, which is not supported. Compare each on its own, as in t >= 10 and A > 5.")
-            : call.Operator == Operator.Equal ? throw at.Error(
-                $"the trigger of '{draft.Name}' tests time for equality, which holds for no length of time. Use >=.")
-            : false);
-        if (drifts)
+            : scope.InputsOf(call).HasFlag(Inputs.Species) ? throw Refusal(
+                "mixes time and a species or variable in one comparison, which is not supported. "
+                + "Compare each on its own, as in t >= 10 and A > 5.")
+            : scope.InputsOf(call).HasFlag(Inputs.Position) ? throw Refusal(
+                "mixes time and the site's position in one comparison, which is not supported. "
+                + "Compare each on its own, as in t >= 10 and site.x < 5.")
+            : call.Operator == Operator.Equal ? throw Refusal("tests time for equality, which holds for no length of time. Use >=.")
+            : false;
+
+        if (trigger.Fold(leaf => leaf is Time, Drifts))
         {
-            throw at.Error($"the trigger of '{draft.Name}' may read time only in a comparison, such as t >= 10.");
+            throw Refusal("may read time only in a comparison, such as t >= 10.");
         }
     }
 }

@@ -148,6 +148,7 @@ public sealed class SweepReaderTests : IDisposable
     [InlineData("reactions { s { change.A = 1, rate = 1 }, s { change.A = -1, rate = A } }", "given twice")]
     [InlineData("variables.v.initial = 1, reactions.s { change.v = 1, rate = 1 }", "only events can change")]
     [InlineData("events.e { when = \"t > A\", set.A = 1 }", "mixes time and a species")]
+    [InlineData("events.e { when = \"t > site.x\", set.A = 1 }", "mixes time and the site's position")]
     [InlineData("events.e { when = \"t == 5\", set.A = 1 }", "Use >=")]
     [InlineData("events.e { when = t, set.A = 1 }", "only in a comparison")]
     [InlineData("events.e { when = \"neighbour.A > 1\", set.A = 1 }", "cannot depend on a neighbour")]
