@@ -72,7 +72,8 @@ async Task MeasureAsync(string transport)
     {
         var renamed = Bounce(there.WithHost("localhost"), 1);
         await Task.WhenAny(renamed, Task.Delay(TimeSpan.FromSeconds(5)));
-        Console.WriteLine($"{"",-25} as localhost, not 127.0.0.1: {(renamed.IsCompleted ? "answered" : "no answer in 5 s")}");
+        Console.WriteLine(
+            $"{"",-25} as localhost, not 127.0.0.1: {(renamed.IsCompleted ? "answered" : "no answer in 5 s")}");
     }
 }
 

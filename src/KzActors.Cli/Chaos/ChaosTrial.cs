@@ -1,6 +1,7 @@
 using System.Globalization;
 using KzActors.Cli.Processes;
 using KzActors.Cli.Shell;
+using KzActors.Storage;
 
 namespace KzActors.Cli.Chaos;
 
@@ -15,18 +16,9 @@ internal sealed class ChaosTrial(Call call, string[] run, string directory, int 
 {
     private const int MostEmptyRounds = 3;
 
-    public static readonly string[] Results = ["summary.csv", "replicas.csv", "timeseries.csv", "fits.csv"];
-
     private readonly string undisturbed = Path.Combine(directory, "undisturbed");
 
     public List<Incident> Incidents { get; } = [];
-
-    /// <summary>The names of the result files that are not the same bytes in two run directories.</summary>
-    public static string[] Differences(string first, string second) =>
-    [
-        .. Results.Where(name => !File.Exists(Path.Combine(second, name))
-            || !File.ReadAllBytes(Path.Combine(first, name)).AsSpan().SequenceEqual(File.ReadAllBytes(Path.Combine(second, name)))),
-    ];
 
     /// <returns>Whether every disturbed run gave the undisturbed bytes.</returns>
     public async Task<bool> RunAsync(Queue<Fault> faults)
@@ -40,13 +32,15 @@ internal sealed class ChaosTrial(Call call, string[] run, string directory, int 
             int before = faults.Count;
             string disturbed = Path.Combine(directory, $"disturbed-{round}");
             await DisturbAsync(round, disturbed, faults);
-            string[] different = Differences(undisturbed, disturbed);
+            string[] different = ResultComparison.Differences(undisturbed, disturbed);
             same &= different is [];
-            call.Output.WriteLine($"{disturbed}: " + (different is [] ? "the bytes match." : $"DIFFERENT in {string.Join(", ", different)}."));
+            string verdict = different is [] ? "the bytes match" : $"DIFFERENT in {string.Join(", ", different)}";
+            call.Output.WriteLine($"{disturbed}: {verdict}.");
             empty = faults.Count == before ? empty + 1 : 0;
             if (empty == MostEmptyRounds && same)
             {
-                throw new CommandException("The sweep ends before a fault can hit it. Give it a few seconds' work, with --set replicas=N.");
+                throw new CommandException(
+                    "The sweep ends before a fault can hit it. Give it a few seconds' work, with --set replicas=N.");
             }
 
             if (!same)
@@ -59,22 +53,26 @@ internal sealed class ChaosTrial(Call call, string[] run, string directory, int 
     }
 
     public string Table() => string.Concat(Incidents
-        .Select(i => FormattableString.Invariant(
-            $"{i.Round},{i.Fault.Name},{i.Fault.Victim},{i.Fault.Lasting.TotalSeconds:0.###},{i.Recovery?.TotalSeconds:0.###},{i.Redone:0.###}\n"))
+        .Select(i => string.Create(
+            CultureInfo.InvariantCulture,
+            $"{i.Round},{i.Fault.Name},{i.Fault.Victim},{i.Fault.Lasting.TotalSeconds:0.###},"
+            + $"{i.Recovery?.TotalSeconds:0.###},{i.Redone:0.###}\n"))
         .Prepend("round,fault,victim,lasted_s,recovery_s,redone_replicas\n"));
 
-    private static string Line(string number, string fault, string victim, string lasted, string recovery, string redone) =>
+    private static string Line(
+        string number, string fault, string victim, string lasted, string recovery, string redone) =>
         $"{number,4}  {fault,-18}  {victim,-11}  {lasted,7}  {recovery,9}  {redone,16}";
 
     private static string Seconds(TimeSpan time) => time.TotalSeconds.ToString("0.0 s", CultureInfo.InvariantCulture);
 
     private async Task RunUndisturbedAsync()
     {
-        await using var plain = new Child([.. run, "--out", undisturbed, "--threads", $"{workers * threads}"], new Tether(null, 1));
+        await using var plain =
+            new Child([.. run, "--out", undisturbed, "--threads", $"{workers * threads}"], new Tether(null, 1));
         int code = await plain.Exited.WaitAsync(call.Interrupted);
 
         // A sweep with failed points still has results, which faults must not change either.
-        if (!Results.All(name => File.Exists(Path.Combine(undisturbed, name))))
+        if (!ResultComparison.Tables.All(name => File.Exists(Path.Combine(undisturbed, name))))
         {
             throw new CommandException(
                 string.Join(Environment.NewLine, ["The undisturbed run failed.", .. plain.Complaints]),

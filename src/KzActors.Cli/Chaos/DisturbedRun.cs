@@ -10,7 +10,9 @@ using KzActors.Storage;
 
 namespace KzActors.Cli.Chaos;
 
-/// <summary>One run of a sweep on a coordinator and workers that are all this process's children, and can be hurt.</summary>
+/// <summary>
+/// One run of a sweep on a coordinator and workers that are all this process's children, and can be hurt.
+/// </summary>
 internal sealed class DisturbedRun : IAsyncDisposable
 {
     private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(50);
@@ -42,16 +44,20 @@ internal sealed class DisturbedRun : IAsyncDisposable
     public string[] Complaints => coordinator.Complaints;
 
     /// <summary>Workers are sent home only by a coordinator that has written its results.</summary>
-    private bool IsOver => coordinator.Exited.IsCompleted || workers.Any(worker => worker.Exited is { IsCompleted: true, Result: 0 });
+    private bool IsOver =>
+        coordinator.Exited.IsCompleted || workers.Any(worker => worker.Exited is { IsCompleted: true, Result: 0 });
 
-    /// <summary>A free port below those that the system hands out, so that nothing takes it while the coordinator is dead.</summary>
+    /// <summary>
+    /// A free port below those that the system hands out, so that nothing takes it while the coordinator is dead.
+    /// </summary>
     public static int FreePort()
     {
         while (true)
         {
             try
             {
-                using var socket = Connection.Listen(new IPEndPoint(IPAddress.Loopback, Random.Shared.Next(20000, 32000)));
+                using var socket =
+                    Connection.Listen(new IPEndPoint(IPAddress.Loopback, Random.Shared.Next(20000, 32000)));
                 return ((IPEndPoint)socket.LocalEndPoint!).Port;
             }
             catch (SocketException taken) when (taken.SocketErrorCode == SocketError.AddressAlreadyInUse)
@@ -61,7 +67,9 @@ internal sealed class DisturbedRun : IAsyncDisposable
         }
     }
 
-    /// <summary>The time from now until every worker is a member and batches advance. Null if the run ends first.</summary>
+    /// <summary>
+    /// The time from now until every worker is a member and batches advance. Null if the run ends first.
+    /// </summary>
     public async Task<TimeSpan?> RecoverAsync()
     {
         long start = Stopwatch.GetTimestamp();
@@ -87,7 +95,9 @@ internal sealed class DisturbedRun : IAsyncDisposable
         return null;
     }
 
-    /// <summary>Returns once the fault has ended and its victim is restarted. False if it came too late to hit anything.</summary>
+    /// <summary>
+    /// Returns once the fault has ended and its victim is restarted. False if it came too late to hit anything.
+    /// </summary>
     public async Task<bool> InflictAsync(Fault fault)
     {
         await Task.Delay(fault.After, cancel);
@@ -144,8 +154,9 @@ internal sealed class DisturbedRun : IAsyncDisposable
         }
     }
 
-    private CommandException Broken(string what, Child witness) =>
-        new(string.Join(Environment.NewLine, [$"The run in {directory} failed: {what}.", .. witness.Complaints]), ExitCode.Failed);
+    private CommandException Broken(string what, Child witness) => new(
+        string.Join(Environment.NewLine, [$"The run in {directory} failed: {what}.", .. witness.Complaints]),
+        ExitCode.Failed);
 
     private async Task<bool> ReplaceAsync(Child victim, Fault fault)
     {
@@ -169,7 +180,9 @@ internal sealed class DisturbedRun : IAsyncDisposable
         return true;
     }
 
-    /// <summary>A worker may have no lattice at that moment. The next is then asked, until the coordinator has seen a crash.</summary>
+    /// <summary>
+    /// A worker may have no lattice at that moment. The next is then asked, until the coordinator has seen a crash.
+    /// </summary>
     private async Task<bool> CrashAsync(Fault fault)
     {
         int before = vitals.Crashes;

@@ -26,16 +26,19 @@ internal sealed record Fault(FaultKind Kind, TimeSpan After, int Worker, TimeSpa
     public static readonly TimeSpan Delay = TimeSpan.FromMilliseconds(600);
 
     /// <summary>Those that this system can inflict.</summary>
-    public static FaultKind[] Kinds => [.. Enum.GetValues<FaultKind>().Where(kind => !OperatingSystem.IsWindows() || !NeedsSignals(kind))];
+    public static FaultKind[] Kinds =>
+        [.. Enum.GetValues<FaultKind>().Where(kind => !OperatingSystem.IsWindows() || !NeedsSignals(kind))];
 
     public string Name => NameOf(Kind);
 
-    public bool HitsCoordinator => Kind is FaultKind.KillCoordinator or FaultKind.StopCoordinator or FaultKind.FreezeCoordinator;
+    public bool HitsCoordinator =>
+        Kind is FaultKind.KillCoordinator or FaultKind.StopCoordinator or FaultKind.FreezeCoordinator;
 
     public string Victim => HitsCoordinator ? "coordinator" : $"worker {Worker + 1}";
 
     /// <summary>As in "kill-worker".</summary>
-    public static string NameOf(FaultKind kind) => System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName($"{kind}");
+    public static string NameOf(FaultKind kind) =>
+        System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName($"{kind}");
 
     /// <summary>Dealt from a shuffled deck of the kinds, so that each comes once before any comes twice.</summary>
     public static IEnumerable<Fault> Sequence(int seed, int workers, FaultKind[] kinds)

@@ -15,7 +15,9 @@ internal sealed class Vitals(int workers)
 
     public int Crashes { get; private set; }
 
-    /// <summary>The timestamp from which, since the last upset, every worker has been a member and batches have advanced.</summary>
+    /// <summary>
+    /// The timestamp from which, since the last upset, every worker has been a member and batches have advanced.
+    /// </summary>
     public long? HealthySince
     {
         get

@@ -2,6 +2,7 @@ using System.CommandLine;
 using KzActors.Cli.Chaos;
 using KzActors.Cli.Shell;
 using KzActors.Configuration;
+using KzActors.Storage;
 
 namespace KzActors.Cli.Commands;
 
@@ -12,7 +13,8 @@ internal sealed class ChaosCommand
     private readonly Argument<string> sweep = Options.Sweep();
     private readonly Option<string> directory = Options.Out();
     private readonly Option<string[]> set = Options.Set();
-    private readonly Option<int?> faults = Options.Count("--faults", "How many faults to inject. Default: one of each kind.", 1_000_000);
+    private readonly Option<int?> faults =
+        Options.Count("--faults", "How many faults to inject. Default: one of each kind.", 1_000_000);
     private readonly Option<string> only = new("--only")
     {
         Description = $"Inject only these kinds, separated by commas: {KindNames}.",
@@ -46,16 +48,18 @@ internal sealed class ChaosCommand
     }
 
     private static FaultKind KindNamed(string name) =>
-        Fault.Kinds.Where(kind => Fault.NameOf(kind).Equals(name, StringComparison.OrdinalIgnoreCase)).ToArray() is [var kind]
+        Fault.Kinds.Where(kind => Fault.NameOf(kind).Equals(name, StringComparison.OrdinalIgnoreCase))
+            .ToArray() is [var kind]
             ? kind
             : throw new CommandException($"'{name}' is not a kind of fault. --only takes {KindNames}.");
 
     private static string Summary(List<Incident> incidents)
     {
         double[] seconds = [.. incidents.Select(incident => incident.Recovery?.TotalSeconds).OfType<double>().Order()];
-        return $"{incidents.Count} faults. "
-            + (seconds is [] ? "" : $"Recovery took {seconds[seconds.Length / 2]:0.0} s in the median and {seconds[^1]:0.0} s at most. ")
-            + $"Work redone: {incidents.Sum(incident => incident.Redone):0.0} replicas.";
+        string recovery = seconds is []
+            ? ""
+            : $"Recovery took {seconds[seconds.Length / 2]:0.0} s in the median and {seconds[^1]:0.0} s at most. ";
+        return $"{incidents.Count} faults. {recovery}Work redone: {incidents.Sum(each => each.Redone):0.0} replicas.";
     }
 
     private async Task<int> RunAsync(Call call)
@@ -64,22 +68,22 @@ internal sealed class ChaosCommand
         string[] overrides = ["checkpoint.every=1s", .. call.Value(set) ?? []];
         SweepReader.ReadFile(call.Value(sweep), overrides);
         string path = call.Value(directory)!;
-        if (string.IsNullOrWhiteSpace(path) || File.Exists(path) || (Directory.Exists(path) && Directory.EnumerateFileSystemEntries(path).Any()))
-        {
-            throw new CommandException($"'{path}' must be a new or empty directory.");
-        }
-
         int count = call.Value(workers) ?? DefaultWorkers;
-        var kinds = call.Value(only)?.Split(',', StringSplitOptions.TrimEntries).Select(KindNamed).ToArray() ?? Fault.Kinds;
+        var kinds =
+            call.Value(only)?.Split(',', StringSplitOptions.TrimEntries).Select(KindNamed).ToArray() ?? Fault.Kinds;
         var plan = Fault.Sequence(call.Value(seed), count, kinds).Take(call.Value(faults) ?? kinds.Length);
-        string[] run = ["run", Path.GetFullPath(call.Value(sweep)), .. overrides.SelectMany(text => (string[])["--set", text])];
+        string[] run =
+            ["run", Path.GetFullPath(call.Value(sweep)), .. overrides.SelectMany(text => (string[])["--set", text])];
+        OutputDirectory.CreateEmpty(path);
         var trial = new ChaosTrial(
-            call, run, Directory.CreateDirectory(path).FullName, count, call.Value(threads) ?? Math.Max(1, Environment.ProcessorCount / count));
+            call, run, path, count, call.Value(threads) ?? Math.Max(1, Environment.ProcessorCount / count));
         try
         {
             bool same = await trial.RunAsync(new Queue<Fault>(plan));
             call.Output.WriteLine(Summary(trial.Incidents));
-            call.Output.WriteLine(same ? "No byte of the results changed." : "The results CHANGED. Please report this, with the directory.");
+            call.Output.WriteLine(same
+                ? "No byte of the results changed."
+                : "The results CHANGED. Please report this, with the directory.");
             return same ? ExitCode.Finished : ExitCode.Failed;
         }
         finally

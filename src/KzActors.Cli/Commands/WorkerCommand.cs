@@ -12,7 +12,8 @@ namespace KzActors.Cli.Commands;
 
 internal sealed class WorkerCommand
 {
-    private readonly Option<HostAndPort> join = SecurityOptions.Address("--join", "Where the coordinator listens.", required: true);
+    private readonly Option<HostAndPort> join =
+        SecurityOptions.Address("--join", "Where the coordinator listens.", required: true);
     private readonly Option<int?> threads = Options.Threads();
     private readonly Option<int?> wait = Options.Count(
         "--wait", "Give up after this many seconds without a coordinator. Default: wait for ever.", int.MaxValue);
@@ -67,7 +68,8 @@ internal sealed class WorkerCommand
         var coordinator = call.Value(join)!;
         if (coordinator is { Port: 0 } or { Host: "0.0.0.0" or "::" })
         {
-            throw new CommandException($"--join needs the coordinator's own name or address and its port, not {coordinator}.");
+            throw new CommandException(
+                $"--join needs the coordinator's own name or address and its port, not {coordinator}.");
         }
 
         var settings = new WorkerSettings(

@@ -6,7 +6,9 @@ using Serilog;
 
 namespace KzActors.Cli.Processes;
 
-/// <summary>The worker processes of <c>--local-workers</c>. One that dies is replaced, and none outlives its pool.</summary>
+/// <summary>
+/// The worker processes of <c>--local-workers</c>. One that dies is replaced, and none outlives its pool.
+/// </summary>
 internal sealed class LocalCluster : IAsyncDisposable
 {
     private const int MostFalseStarts = 3;
@@ -20,7 +22,9 @@ internal sealed class LocalCluster : IAsyncDisposable
     private LocalCluster(string[] arguments, Tether tether, ILogger log) =>
         keepers = [.. Enumerable.Range(0, tether.Sharing).Select(_ => KeepAsync(arguments, tether, log))];
 
-    /// <summary>On a free loopback port, under a key that is never written down, so that no other user can join.</summary>
+    /// <summary>
+    /// On a free loopback port, under a key that is never written down, so that no other user can join.
+    /// </summary>
     /// <param name="threads">For each worker.</param>
     public static async Task<ClusterPool> StartAsync(int workers, int threads, ILogger log)
     {
@@ -36,7 +40,8 @@ internal sealed class LocalCluster : IAsyncDisposable
         bool everywhere = end.Address.Equals(IPAddress.Any) || end.Address.Equals(IPAddress.IPv6Any);
         var address = HostAndPort.Of(everywhere ? new IPEndPoint(IPAddress.Loopback, end.Port) : end);
         string[] arguments = ["worker", "--join", $"{address}", "--threads", $"{threads}"];
-        var local = new LocalCluster(security.Insecure ? [.. arguments, "--insecure"] : arguments, new Tether(security.Key, workers), log);
+        var local = new LocalCluster(
+            security.Insecure ? [.. arguments, "--insecure"] : arguments, new Tether(security.Key, workers), log);
         var pool = new ClusterPool(listener, security.Key, quorum, log) { OwnWorkers = local };
         local.hopeless.Task.ContinueWith(cause => pool.Fail(cause.Result), TaskScheduler.Default);
         return pool;
@@ -62,7 +67,8 @@ internal sealed class LocalCluster : IAsyncDisposable
                 falseStarts = joined ? 0 : falseStarts + 1;
                 if (falseStarts == MostFalseStarts)
                 {
-                    hopeless.TrySetResult($"A local worker keeps exiting with code {code}. {worker.Complaints.LastOrDefault()}");
+                    hopeless.TrySetResult(
+                        $"A local worker keeps exiting with code {code}. {worker.Complaints.LastOrDefault()}");
                     return;
                 }
             }

@@ -45,6 +45,7 @@ internal sealed record Tether(ClusterKey? Key, int Sharing)
             Environment.Exit(ExitCode.Failed);
         })
         { IsBackground = true, Name = "kz tether" }.Start();
-        return new Tether(key == "" ? null : ClusterKey.Parse(Encoding.ASCII.GetString(Convert.FromBase64String(key))), sharing);
+        return new Tether(
+            key == "" ? null : ClusterKey.Parse(Encoding.ASCII.GetString(Convert.FromBase64String(key))), sharing);
     }
 }

@@ -15,13 +15,16 @@ internal sealed class ClusterOptions
     private const int MostWorkers = 100_000;
 
     private readonly Option<HostAndPort> listen = SecurityOptions.Address(
-        "--listen", "Leave the simulating to the workers that join here. PORT alone is on loopback, and port 0 is any free one.");
+        "--listen",
+        "Leave the simulating to the workers that join here. PORT alone is on loopback, and port 0 is any free one.");
 
     private readonly Option<int?> workers = Options.Count(
         "--workers", "With --listen: start once this many workers have joined. Default: 1.", MostWorkers);
 
     private readonly Option<int?> localWorkers = Options.Count(
-        "--local-workers", "Simulate in this many worker processes on this machine. --threads then counts for each.", MostLocalWorkers);
+        "--local-workers",
+        "Simulate in this many worker processes on this machine. --threads then counts for each.",
+        MostLocalWorkers);
 
     private readonly Option<bool> tethered = Tether.Option();
     private readonly SecurityOptions security = new();
@@ -47,7 +50,9 @@ internal sealed class ClusterOptions
                 + "machine alone, --local-workers N is enough.");
         }
 
-        return call.Value(listen) is null && call.Value(localWorkers) is null ? null : OpenClusterAsync(call, threads, tether);
+        return call.Value(listen) is null && call.Value(localWorkers) is null
+            ? null
+            : OpenClusterAsync(call, threads, tether);
     }
 
     /// <summary>What a tethered coordinator lets <c>kz chaos</c> see.</summary>

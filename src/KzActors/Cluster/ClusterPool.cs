@@ -56,9 +56,11 @@ internal sealed class ClusterPool : INodePool
             throw failure.SocketErrorCode switch
             {
                 SocketError.AddressAlreadyInUse =>
-                    new ClusterException($"Cannot listen on {address}: the port is in use. Choose another, or 0 for any free one."),
+                    new ClusterException(
+                        $"Cannot listen on {address}: the port is in use. Choose another, or 0 for any free one."),
                 SocketError.AddressNotAvailable =>
-                    new ClusterException($"Cannot listen on {address}: that is not an address of this machine.", badInput: true),
+                    new ClusterException(
+                        $"Cannot listen on {address}: that is not an address of this machine.", badInput: true),
                 _ => new ClusterException($"Cannot listen on {address}: {failure.Message}."),
             };
         }
@@ -71,7 +73,9 @@ internal sealed class ClusterPool : INodePool
     /// <summary>Stops the sweep in hand, and any later one, because no worker is going to come.</summary>
     public void Fail(string cause) => gateway.Tell(new PoolFailed(cause));
 
-    /// <summary>After <see cref="Finish"/> the workers are sent home. Otherwise they wait for the run to be resumed.</summary>
+    /// <summary>
+    /// After <see cref="Finish"/> the workers are sent home. Otherwise they wait for the run to be resumed.
+    /// </summary>
     public async ValueTask DisposeAsync()
     {
         if (OwnWorkers is not null)

@@ -18,10 +18,13 @@ internal static class ClusterSystems
     /// <summary>Nothing durable is left by now, so an actor in a long turn is not waited for without end.</summary>
     public static Task StopAsync(ActorSystem system) => Task.WhenAny(system.Terminate(), Task.Delay(StopWithin));
 
-    /// <summary>Akka logs a stack trace for every closed connection, even at a normal end. The gateways say what matters.</summary>
+    /// <summary>
+    /// Akka logs a stack trace for every closed connection, even at a normal end. The gateways say what matters.
+    /// </summary>
     private static Logger WithoutHangUps(ILogger log) => new LoggerConfiguration()
         .MinimumLevel.Debug()
-        .Filter.ByExcluding(entry => entry.RenderMessage(CultureInfo.InvariantCulture).Contains("Association with remote system"))
+        .Filter.ByExcluding(entry =>
+            entry.RenderMessage(CultureInfo.InvariantCulture).Contains("Association with remote system"))
         .WriteTo.Logger(log)
         .CreateLogger();
 }

@@ -22,7 +22,8 @@ internal sealed class CoordinatorGateway(TaskCompletionSource up, Tally tally, A
     private int welcomed;
 
     /// <param name="up">Completed once workers can join.</param>
-    public static IActorRef Start(ActorSystem system, TaskCompletionSource up, Tally tally, Action<object>? watch, ILogger log) =>
+    public static IActorRef Start(
+        ActorSystem system, TaskCompletionSource up, Tally tally, Action<object>? watch, ILogger log) =>
         Start(system, Props.Create<CoordinatorGateway>(up, tally, watch, log));
 
     protected override void PreStart()
@@ -149,7 +150,8 @@ internal sealed class CoordinatorGateway(TaskCompletionSource up, Tally tally, A
     private void Greet(RemoteWorker worker, Hello hello)
     {
         string machine = string.Concat(hello.Machine.Where(letter => !char.IsControl(letter)));
-        var offer = new NodeOffer($"worker {++welcomed} ({machine}, process {hello.Process})", hello.Threads, hello.MemoryBytes);
+        var offer =
+            new NodeOffer($"worker {++welcomed} ({machine}, process {hello.Process})", hello.Threads, hello.MemoryBytes);
         var orders = Context.ActorOf(Props.Create<OrderRelay>(worker).WithDispatcher(NetworkExecutor.Dispatcher));
         worker.Node = new NodeJoined(offer, orders);
         named.Add(offer.Name, worker);

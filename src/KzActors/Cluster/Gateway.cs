@@ -36,7 +36,10 @@ internal abstract class Gateway<TPeer> : UntypedActor
     protected override void PreStart()
     {
         Membership.Subscribe(
-            Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.IMemberEvent), typeof(ClusterEvent.IReachabilityEvent));
+            Self,
+            ClusterEvent.InitialStateAsEvents,
+            typeof(ClusterEvent.IMemberEvent),
+            typeof(ClusterEvent.IReachabilityEvent));
 
         // Akka's scheduler runs on the thread pool, and a busy pool must not make this node look dead.
         var self = Self;
@@ -51,7 +54,9 @@ internal abstract class Gateway<TPeer> : UntypedActor
         { IsBackground = true, Name = "kz link clock" }.Start();
     }
 
-    /// <summary>Links cannot outlive their state, so a gateway that has failed stops where another would restart.</summary>
+    /// <summary>
+    /// Links cannot outlive their state, so a gateway that has failed stops where another would restart.
+    /// </summary>
     protected sealed override void OnReceive(object message)
     {
         try
@@ -67,7 +72,9 @@ internal abstract class Gateway<TPeer> : UntypedActor
 
     protected override void PostStop() => stopped = true;
 
-    /// <summary>The flush goes to the back of the mailbox, so whatever is waiting there for this peer shares the frame.</summary>
+    /// <summary>
+    /// The flush goes to the back of the mailbox, so whatever is waiting there for this peer shares the frame.
+    /// </summary>
     /// <returns>The size of the message in bytes.</returns>
     protected int Send(TPeer peer, object message)
     {
@@ -81,7 +88,9 @@ internal abstract class Gateway<TPeer> : UntypedActor
         return bytes.Length;
     }
 
-    /// <summary>Hands a peer's segment to its link, and the messages that it completes to <see cref="Received"/>.</summary>
+    /// <summary>
+    /// Hands a peer's segment to its link, and the messages that it completes to <see cref="Received"/>.
+    /// </summary>
     protected void Accept(TPeer peer, Segment segment)
     {
         try

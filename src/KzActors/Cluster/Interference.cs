@@ -4,7 +4,9 @@ namespace KzActors.Cluster;
 
 /// <summary>Makes a worker's network bad for a while, in both directions. Only <c>kz chaos</c> asks for it.</summary>
 /// <param name="Loss">The share of frames that are dropped.</param>
-/// <param name="Delay">Each other frame is held for a random time up to this, so that frames overtake one another.</param>
+/// <param name="Delay">
+/// Each other frame is held for a random time up to this, so that frames overtake one another.
+/// </param>
 internal sealed record Interfere(double Loss, TimeSpan Delay, TimeSpan Lasting, int Seed);
 
 /// <summary>Carries out an <see cref="Interfere"/>.</summary>

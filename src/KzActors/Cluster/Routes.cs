@@ -3,7 +3,9 @@ using KzActors.Actors;
 
 namespace KzActors.Cluster;
 
-/// <summary>Where the parts of a worker's split lattices are. Parcels of any other attempt are stale, and dropped.</summary>
+/// <summary>
+/// Where the parts of a worker's split lattices are. Parcels of any other attempt are stale, and dropped.
+/// </summary>
 internal sealed class Routes
 {
     private readonly Dictionary<Attempt, Route> open = [];

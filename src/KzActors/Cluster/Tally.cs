@@ -3,7 +3,9 @@ using Serilog;
 
 namespace KzActors.Cluster;
 
-/// <summary>Counts the messages that pass the coordinator, and adds up what the workers say they sent each other.</summary>
+/// <summary>
+/// Counts the messages that pass the coordinator, and adds up what the workers say they sent each other.
+/// </summary>
 internal sealed class Tally
 {
     private readonly Lock gate = new();
@@ -35,7 +37,8 @@ internal sealed class Tally
             }
 
             var (parcels, frames, total) = BetweenWorkers;
-            log.Debug("Traffic between workers: {Parcels} parcels in {Frames} frames, {Bytes} bytes", parcels, frames, total);
+            log.Debug(
+                "Traffic between workers: {Parcels} parcels in {Frames} frames, {Bytes} bytes", parcels, frames, total);
         }
     }
 }

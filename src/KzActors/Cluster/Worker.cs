@@ -22,7 +22,9 @@ internal sealed record WorkerSettings(
     public Action? Joined { get; init; }
 }
 
-/// <summary>The life of a worker process: wait for the coordinator, work for it, and when that ends in trouble, again.</summary>
+/// <summary>
+/// The life of a worker process: wait for the coordinator, work for it, and when that ends in trouble, again.
+/// </summary>
 internal sealed class Worker(WorkerSettings settings)
 {
     private static readonly TimeSpan LeaveWithin = TimeSpan.FromSeconds(25);
@@ -53,7 +55,9 @@ internal sealed class Worker(WorkerSettings settings)
         }
     }
 
-    /// <summary>Takes a <c>CrashSite</c> or an <see cref="Interfere"/>, which is lost on a worker between memberships.</summary>
+    /// <summary>
+    /// Takes a <c>CrashSite</c> or an <see cref="Interfere"/>, which is lost on a worker between memberships.
+    /// </summary>
     public void Inject(object fault) => gateway.Tell(fault, ActorRefs.NoSender);
 
     private async Task<Parting> ServeAsync(Connection connection, CancellationToken leave)
@@ -115,13 +119,16 @@ internal sealed class Worker(WorkerSettings settings)
                 };
                 if (waited.Elapsed >= settings.Patience)
                 {
-                    throw new ClusterException($"Cannot reach the coordinator at {settings.Coordinator} ({cause}). Giving up.");
+                    throw new ClusterException(
+                        $"Cannot reach the coordinator at {settings.Coordinator} ({cause}). Giving up.");
                 }
 
                 if (pause == FirstPause)
                 {
                     settings.Log.Information(
-                        "Cannot reach the coordinator at {Address} ({Cause}). Waiting for it.", $"{settings.Coordinator}", cause);
+                        "Cannot reach the coordinator at {Address} ({Cause}). Waiting for it.",
+                        $"{settings.Coordinator}",
+                        cause);
                 }
             }
 

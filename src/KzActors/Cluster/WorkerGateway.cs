@@ -156,7 +156,8 @@ internal sealed class WorkerGateway(WorkerSettings worker, TaskCompletionSource<
         {
             var offer = NodeOffer.OfThisProcess(Environment.MachineName, worker.Threads);
             coordinator = Meet(Frame.Coordinator, GatewayAt(seed));
-            Send(coordinator, new Hello(offer.Name, Environment.ProcessId, offer.Threads, offer.MemoryBytes / worker.Sharing));
+            long memory = offer.MemoryBytes / worker.Sharing;
+            Send(coordinator, new Hello(offer.Name, Environment.ProcessId, offer.Threads, memory));
         }
     }
 
@@ -181,7 +182,8 @@ internal sealed class WorkerGateway(WorkerSettings worker, TaskCompletionSource<
     }
 
     // These two stand apart so that an undisturbed frame allocates no closure.
-    private void TransmitBadly(IActorRef via, Frame frame) => interference!.Meddle(() => via.Tell(frame, ActorRefs.NoSender));
+    private void TransmitBadly(IActorRef via, Frame frame) =>
+        interference!.Meddle(() => via.Tell(frame, ActorRefs.NoSender));
 
     private void ArriveBadly(Frame frame) => interference!.Meddle(() => Arrived(frame));
 
@@ -236,6 +238,7 @@ internal sealed class WorkerGateway(WorkerSettings worker, TaskCompletionSource<
         public override IActorRefProvider Provider => ((IInternalActorRef)gateway).Provider;
 
         protected override void TellInternal(object message, IActorRef sender) =>
-            NetworkExecutor.Lend((gateway, message), static state => state.gateway.Tell(state.message, ActorRefs.NoSender));
+            NetworkExecutor.Lend(
+                (gateway, message), static state => state.gateway.Tell(state.message, ActorRefs.NoSender));
     }
 }

@@ -13,7 +13,11 @@ internal sealed class Kz : IDisposable
     public Kz(string[] prefix, string[] arguments)
     {
         string[] command = [.. prefix, .. Child.OwnCommand(), .. arguments];
-        var start = new ProcessStartInfo(command[0], command[1..]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(command[0], command[1..])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         start.Environment["DOTNET_EnableDiagnostics"] = "0";
         process = Process.Start(start)!;
         process.OutputDataReceived += Keep;

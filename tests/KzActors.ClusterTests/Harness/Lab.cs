@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Globalization;
 using System.Text.RegularExpressions;
 using KzActors.Cli.Chaos;
+using KzActors.Storage;
 
 namespace KzActors.ClusterTests.Harness;
 
@@ -37,7 +38,8 @@ internal sealed class Lab : IDisposable
                 return "";
             }
 
-            using var reader = new StreamReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
+            using var reader =
+                new StreamReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
             return reader.ReadToEnd();
         }
     }
@@ -63,7 +65,9 @@ internal sealed class Lab : IDisposable
     public long[] Logged(string pattern) =>
         [.. Regex.Matches(Log, pattern).Select(match => long.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture))];
 
-    /// <summary>Returns once the coordinator has had that many more checkpoints, so that batches are surely in flight.</summary>
+    /// <summary>
+    /// Returns once the coordinator has had that many more checkpoints, so that batches are surely in flight.
+    /// </summary>
     public Task CheckpointsAsync(Kz coordinator, int more = 1)
     {
         int Count() => Log.AsSpan().Count("Checkpoint of");
@@ -91,5 +95,6 @@ internal sealed class Lab : IDisposable
         return lab.Results();
     }
 
-    private string Results() => string.Join('\f', ChaosTrial.Results.Select(name => File.ReadAllText(Path.Combine(Out, name))));
+    private string Results() =>
+        string.Join('\f', ResultComparison.Tables.Select(name => File.ReadAllText(Path.Combine(Out, name))));
 }

@@ -17,7 +17,8 @@ internal sealed class Network : IDisposable
     /// <summary>Skips the test where namespaces cannot be made.</summary>
     public void Build(int hosts)
     {
-        Skip.IfNot(OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess, "Network namespaces need root on Linux.");
+        Skip.IfNot(
+            OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess, "Network namespaces need root on Linux.");
         Skip.If(Try("ip -V") is not null || Try("nft --version") is not null, "This needs iproute2 and nftables.");
         string? refusal = Try($"ip netns add {Switch}");
         Skip.If(refusal is not null, $"Network namespaces cannot be made here: {refusal}");
@@ -65,8 +66,11 @@ internal sealed class Network : IDisposable
         string[] words = command.Split(' ');
         try
         {
-            using var process = Process.Start(
-                new ProcessStartInfo(words[0], words[1..]) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+            using var process = Process.Start(new ProcessStartInfo(words[0], words[1..])
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            })!;
             string complaint = process.StandardError.ReadToEnd();
             process.WaitForExit();
             return process.ExitCode == 0 ? null : $"{command}: {complaint}";

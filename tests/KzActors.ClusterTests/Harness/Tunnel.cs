@@ -3,7 +3,9 @@ using System.Net.Sockets;
 
 namespace KzActors.ClusterTests.Harness;
 
-/// <summary>Forwards one loopback connection as ssh does, and stops passing on what the worker sends after so many bytes.</summary>
+/// <summary>
+/// Forwards one loopback connection as ssh does, and stops passing on what the worker sends after so many bytes.
+/// </summary>
 internal sealed class Tunnel : IDisposable
 {
     private readonly TcpListener entrance = new(IPAddress.Loopback, 0);
@@ -26,7 +28,8 @@ internal sealed class Tunnel : IDisposable
         using var near = await entrance.AcceptTcpClientAsync();
         using var far = new TcpClient { NoDelay = true };
         await far.ConnectAsync(coordinator);
-        await Task.WhenAny(far.GetStream().CopyToAsync(near.GetStream()), PassAsync(near.GetStream(), far.GetStream(), passes));
+        await Task.WhenAny(
+            far.GetStream().CopyToAsync(near.GetStream()), PassAsync(near.GetStream(), far.GetStream(), passes));
     }
 
     private async Task PassAsync(Stream from, Stream to, long left)

@@ -5,8 +5,8 @@ namespace KzActors.ClusterTests.Links;
 public class LinkTests
 {
     private static readonly LinkSettings Small = new(
-        TimeSpan.FromMilliseconds(100), KeepAlive: 5, ResendAfter: 3, ResendAfterAtMost: 20, SuspectAfter: 30, LostAfter: 100,
-        RelayAfter: 15, FrameBytes: 100, WindowBytes: 2000);
+        TimeSpan.FromMilliseconds(100), KeepAlive: 5, ResendAfter: 3, ResendAfterAtMost: 20, SuspectAfter: 30,
+        LostAfter: 100, RelayAfter: 15, FrameBytes: 100, WindowBytes: 2000);
 
     [Fact]
     public void Messages_of_any_size_arrive_once_and_in_order_though_segments_are_lost_repeated_and_overtaken()
@@ -125,5 +125,6 @@ public class LinkTests
     [InlineData(0, 0, new byte[] { 255, 255, 255, 255, 1 })]
     [InlineData(0, 0, new byte[] { 1, 0 })]
     public void A_segment_that_no_link_would_send_is_refused(long number, long acknowledged, byte[] data) =>
-        Assert.Throws<InvalidDataException>(() => new Link(Small, _ => { }).Receive(new Segment(number, acknowledged, data), []));
+        Assert.Throws<InvalidDataException>(
+            () => new Link(Small, _ => { }).Receive(new Segment(number, acknowledged, data), []));
 }

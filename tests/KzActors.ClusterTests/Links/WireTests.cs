@@ -30,7 +30,8 @@ public class WireTests
     public void Every_order_and_all_news_can_travel()
     {
         var kinds = typeof(Wire).Assembly.GetTypes()
-            .Where(type => type.IsClass && (type.IsAssignableTo(typeof(INodeOrder)) || type.IsAssignableTo(typeof(IBatchNews))));
+            .Where(type => type.IsClass)
+            .Where(type => type.IsAssignableTo(typeof(INodeOrder)) || type.IsAssignableTo(typeof(IBatchNews)));
         Assert.Empty(kinds.Except(Wire.Messages));
     }
 

@@ -1,5 +1,6 @@
 using KzActors.Cli.Chaos;
 using KzActors.ClusterTests.Harness;
+using KzActors.Storage;
 
 namespace KzActors.ClusterTests.Runs;
 
@@ -10,7 +11,8 @@ public class ChaosTests
     {
         using var lab = new Lab(Sweeps.Long);
         string[] kinds = ["crash-site", "delay-messages", "drop-messages"];
-        await lab.Start("chaos", lab.SweepFile, "--out", lab.Out, "--only", string.Join(',', kinds), "--set", "decomposition.placement=lattice")
+        string[] flags = ["--only", string.Join(',', kinds), "--set", "decomposition.placement=lattice"];
+        await lab.Start(["chaos", lab.SweepFile, "--out", lab.Out, .. flags])
             .ExitsAsync(0, "No byte of the results changed");
         var rows = (await File.ReadAllLinesAsync(Path.Combine(lab.Out, "faults.csv"))).Skip(1);
         Assert.Equal(kinds, rows.Select(row => row.Split(',')[1]).Order());
@@ -31,14 +33,14 @@ public class ChaosTests
     {
         using var lab = new Lab();
         string[] runs = [lab.PathOf("a"), lab.PathOf("b")];
-        foreach (string path in runs.SelectMany(run => ChaosTrial.Results.Select(name => Path.Combine(Directory.CreateDirectory(run).FullName, name))))
+        foreach (string path in runs.Select(run => Directory.CreateDirectory(run).FullName))
         {
-            File.WriteAllText(path, "0.25\n");
+            ResultComparison.Tables.ToList().ForEach(name => File.WriteAllText(Path.Combine(path, name), "0.25\n"));
         }
 
-        Assert.Empty(ChaosTrial.Differences(runs[0], runs[1]));
+        Assert.Empty(ResultComparison.Differences(runs[0], runs[1]));
         File.WriteAllText(Path.Combine(runs[1], "replicas.csv"), "0.26\n");
         File.Delete(Path.Combine(runs[1], "fits.csv"));
-        Assert.Equal(["replicas.csv", "fits.csv"], ChaosTrial.Differences(runs[0], runs[1]));
+        Assert.Equal(["replicas.csv", "fits.csv"], ResultComparison.Differences(runs[0], runs[1]));
     }
 }

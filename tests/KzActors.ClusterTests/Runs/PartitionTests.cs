@@ -16,7 +16,8 @@ public class PartitionTests
             network.On(0),
             ["run", lab.SweepFile, "--out", lab.Out, "--listen", "0.0.0.0:7400", "--workers", "2", "--key", key,
                 "--set", "decomposition.placement=lattice"]);
-        Kz Worker(int host) => lab.StartUnder(network.On(host), "worker", "--join", lab.Address, "--threads", "1", "--key", key);
+        Kz Worker(int host) =>
+            lab.StartUnder(network.On(host), "worker", "--join", lab.Address, "--threads", "1", "--key", key);
         var (first, second) = (Worker(1), Worker(2));
         await lab.CheckpointsAsync(coordinator);
 

@@ -59,9 +59,11 @@ public class PlacementTests
         using var lab = new Lab(Sweeps.Long);
         var run = lab.Run("--set", "replicas=10000");
         await lab.CheckpointsAsync(run);
-        var held = new DirectoryInfo($"/proc/{run.Id}/fd").GetFileSystemInfos().Select(entry => entry.LinkTarget ?? "").ToList();
+        var held =
+            new DirectoryInfo($"/proc/{run.Id}/fd").GetFileSystemInfos().Select(entry => entry.LinkTarget ?? "").ToList();
         Assert.Contains(held, target => target.EndsWith("run.db", StringComparison.Ordinal));
-        var network = new[] { "tcp", "tcp6", "udp", "udp6" }.Select(table => $"/proc/{run.Id}/net/{table}").Where(File.Exists)
+        var network =
+            new[] { "tcp", "tcp6", "udp", "udp6" }.Select(table => $"/proc/{run.Id}/net/{table}").Where(File.Exists)
             .SelectMany(path => File.ReadLines(path).Skip(1))
             .Select(line => $"socket:[{line.Split(' ', StringSplitOptions.RemoveEmptyEntries)[9]}]");
         Assert.Empty(held.Intersect(network));
@@ -69,7 +71,9 @@ public class PlacementTests
 
     private static long[] Workers(Lab lab) => lab.Logged(@"Joined: .* process (\d+)\)");
 
-    /// <summary>An orphan that has died may stay listed, as a zombie without a command line, until something reaps it.</summary>
+    /// <summary>
+    /// An orphan that has died may stay listed, as a zombie without a command line, until something reaps it.
+    /// </summary>
     private static bool IsAlive(long process)
     {
         try

@@ -32,7 +32,9 @@ internal sealed record Leaving;
 [MessagePackObject]
 internal sealed record Farewell;
 
-/// <summary>What split lattices have sent between workers. A worker reports what is new whenever an attempt ends.</summary>
+/// <summary>
+/// What split lattices have sent between workers. A worker reports what is new whenever an attempt ends.
+/// </summary>
 /// <param name="Bytes">In frames, without the envelopes of Akka and TLS.</param>
 [MessagePackObject]
 internal sealed record Traffic(
@@ -40,5 +42,6 @@ internal sealed record Traffic(
     [property: Key(1)] long Frames = 0,
     [property: Key(2)] long Bytes = 0)
 {
-    public static Traffic operator +(Traffic a, Traffic b) => new(a.Parcels + b.Parcels, a.Frames + b.Frames, a.Bytes + b.Bytes);
+    public static Traffic operator +(Traffic a, Traffic b) =>
+        new(a.Parcels + b.Parcels, a.Frames + b.Frames, a.Bytes + b.Bytes);
 }

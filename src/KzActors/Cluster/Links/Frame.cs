@@ -1,7 +1,11 @@
 namespace KzActors.Cluster.Links;
 
-/// <summary>A numbered stretch of a link's stream of messages. Without data it only acknowledges, and shows life.</summary>
-/// <param name="Number">Without data, that of the next segment, from which the receiver can tell if any is missing.</param>
+/// <summary>
+/// A numbered stretch of a link's stream of messages. Without data it only acknowledges, and shows life.
+/// </summary>
+/// <param name="Number">
+/// Without data, that of the next segment, from which the receiver can tell if any is missing.
+/// </param>
 /// <param name="Acknowledged">Every segment below this number has arrived from the other end.</param>
 /// <param name="Missing">The segment with that number has not, though it was sent before something that has.</param>
 internal readonly record struct Segment(long Number, long Acknowledged, ReadOnlyMemory<byte> Data, bool Missing = false);

@@ -5,7 +5,9 @@ using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace KzActors.Cluster.Links;
 
-/// <summary>Makes a <see cref="Frame"/> and nothing else, whatever the manifest says. <see cref="Wire"/> reads its contents.</summary>
+/// <summary>
+/// Makes a <see cref="Frame"/> and nothing else, whatever the manifest says. <see cref="Wire"/> reads its contents.
+/// </summary>
 internal sealed class FrameSerializer(ExtendedActorSystem system) : SerializerWithStringManifest(system)
 {
     private const int Header = 26;

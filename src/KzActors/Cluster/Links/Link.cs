@@ -13,7 +13,9 @@ internal sealed class Link(LinkSettings settings, Action<Segment> transmit)
 {
     private const int Prefix = sizeof(int);
 
-    /// <summary>What a segment counts for beyond its data, so that the window also bounds the number of small ones.</summary>
+    /// <summary>
+    /// What a segment counts for beyond its data, so that the window also bounds the number of small ones.
+    /// </summary>
     private const int Overhead = 256;
 
     private readonly Queue<byte[]> outbox = new();
@@ -106,7 +108,8 @@ internal sealed class Link(LinkSettings settings, Action<Segment> transmit)
         bool overdue = unacknowledged.Count > 0 && ++ticksWithoutProgress >= resendAfter;
         if (overdue && missed)
         {
-            (ticksWithoutProgress, resendAfter, missed) = (0, Math.Min(2 * resendAfter, settings.ResendAfterAtMost), false);
+            (ticksWithoutProgress, resendAfter, missed) =
+                (0, Math.Min(2 * resendAfter, settings.ResendAfterAtMost), false);
             long number = Oldest;
             foreach (var data in unacknowledged)
             {
@@ -160,7 +163,8 @@ internal sealed class Link(LinkSettings settings, Action<Segment> transmit)
         {
             if (assembling is null)
             {
-                if (!BinaryPrimitives.TryReadInt32LittleEndian(data, out int length) || length <= 0 || length > Array.MaxLength)
+                if (!BinaryPrimitives.TryReadInt32LittleEndian(data, out int length)
+                    || length <= 0 || length > Array.MaxLength)
                 {
                     throw new InvalidDataException("a message has an impossible length");
                 }

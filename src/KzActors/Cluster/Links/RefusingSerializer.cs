@@ -12,7 +12,8 @@ internal sealed class RefusingSerializer(ExtendedActorSystem system, Config conf
 
     public override string Manifest(object o) => "";
 
-    public override byte[] ToBinary(object obj) => throw new SerializationException($"kz does not send a {obj.GetType()}.");
+    public override byte[] ToBinary(object obj) =>
+        throw new SerializationException($"kz does not send a {obj.GetType()}.");
 
     public override object FromBinary(byte[] bytes, string manifest) =>
         throw new SerializationException("kz reads only its own messages.");

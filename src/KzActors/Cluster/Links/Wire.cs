@@ -6,7 +6,9 @@ using MessagePack.Resolvers;
 
 namespace KzActors.Cluster.Links;
 
-/// <summary>The closed set of messages that a link carries. The first byte is a place in the list, never a type's name.</summary>
+/// <summary>
+/// The closed set of messages that a link carries. The first byte is a place in the list, never a type's name.
+/// </summary>
 internal static class Wire
 {
     /// <summary>Any change here, or within one of these types, needs a new protocol version in the greeting.</summary>
@@ -45,8 +47,10 @@ internal static class Wire
         try
         {
             var body = bytes.AsMemory(1);
-            return (bytes[0] == 0 ? DecodeParcel(body) : MessagePackSerializer.Deserialize(Messages[bytes[0]], body, Options))
-                ?? throw new InvalidDataException("a message is empty");
+            object? message = bytes[0] == 0
+                ? DecodeParcel(body)
+                : MessagePackSerializer.Deserialize(Messages[bytes[0]], body, Options);
+            return message ?? throw new InvalidDataException("a message is empty");
         }
         catch (Exception failure) when (failure is not (InvalidDataException or OutOfMemoryException))
         {
@@ -72,7 +76,8 @@ internal static class Wire
     private static Parcel DecodeParcel(ReadOnlyMemory<byte> bytes)
     {
         var reader = new MessagePackReader(bytes);
-        var attempt = new Attempt(new Batch(reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32()), reader.ReadInt32());
+        var attempt =
+            new Attempt(new Batch(reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32()), reader.ReadInt32());
         return new Parcel(attempt, reader.ReadInt32(), LatticeWire.Decode(bytes[(int)reader.Consumed..]));
     }
 }

@@ -29,7 +29,9 @@ internal sealed record Connection(Stream Stream, IPEndPoint Local, IPEndPoint Re
         }
     }
 
-    /// <exception cref="ClusterException">The two nodes cannot work together. The message is a clause that says why.</exception>
+    /// <exception cref="ClusterException">
+    /// The two nodes cannot work together. The message is a clause that says why.
+    /// </exception>
     /// <exception cref="Exception">Any for which <see cref="IsFailure"/> holds: it may work later.</exception>
     public static async Task<Connection> DialAsync(IPEndPoint end, ClusterKey? key, CancellationToken cancel)
     {
@@ -111,7 +113,8 @@ internal sealed record Connection(Stream Stream, IPEndPoint Local, IPEndPoint Re
     private static async Task<Stream> SecureAsync(Stream plain, ClusterKey key, bool dialled)
     {
         bool stranger = false;
-        var stream = new SslStream(plain, leaveInnerStreamOpen: false, (_, theirs, _, _) => !(stranger = !key.Is(theirs)));
+        var stream =
+            new SslStream(plain, leaveInnerStreamOpen: false, (_, theirs, _, _) => !(stranger = !key.Is(theirs)));
 
         // The chain is never consulted, so building it must not follow links in a stranger's certificate.
         var offline = new X509ChainPolicy

@@ -16,7 +16,8 @@ internal sealed record HostAndPort(string Host, int Port)
         bool bracketed = host is ['[', .., ']'];
         host = bracketed ? host[1..^1] : host;
         var kind = Uri.CheckHostName(host);
-        bool valid = ushort.TryParse(text[(colon + 1)..], NumberStyles.None, CultureInfo.InvariantCulture, out ushort port)
+        bool valid =
+            ushort.TryParse(text[(colon + 1)..], NumberStyles.None, CultureInfo.InvariantCulture, out ushort port)
             && kind != UriHostNameType.Unknown
             && bracketed == (kind == UriHostNameType.IPv6);
         return valid ? new HostAndPort(host, port) : null;

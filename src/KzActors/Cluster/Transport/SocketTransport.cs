@@ -13,7 +13,8 @@ namespace KzActors.Cluster.Transport;
 /// <param name="listener">Already bound.</param>
 /// <param name="toCoordinator">A worker's one connection to its coordinator. Null on the coordinator.</param>
 /// <param name="ready">Connections wait for this before Akka sees them.</param>
-internal sealed class SocketSetup(Socket listener, Connection? toCoordinator, ClusterKey? key, Task ready, ILogger log) : Setup
+internal sealed class SocketSetup(
+    Socket listener, Connection? toCoordinator, ClusterKey? key, Task ready, ILogger log) : Setup
 {
     public Socket Listener => listener;
 
@@ -53,7 +54,9 @@ internal sealed class SocketTransport : Akka.Remote.Transport.Transport
         MaximumPayloadBytes = config.GetByteSize("maximum-frame-size")!.Value;
         setup = system.Settings.Setup.Get<SocketSetup>().Value;
         toCoordinator = setup.ToCoordinator;
-        self = IsCoordinator ? new Address(Scheme, system.Name, CoordinatorHost, 1) : AddressOf(setup.Listener.LocalEndPoint!);
+        self = IsCoordinator
+            ? new Address(Scheme, system.Name, CoordinatorHost, 1)
+            : AddressOf(setup.Listener.LocalEndPoint!);
     }
 
     private bool IsCoordinator => setup.ToCoordinator is null;
@@ -64,7 +67,8 @@ internal sealed class SocketTransport : Akka.Remote.Transport.Transport
 
     public override Task<(Address, TaskCompletionSource<IAssociationEventListener>)> Listen()
     {
-        var listener = new TaskCompletionSource<IAssociationEventListener>(TaskCreationOptions.RunContinuationsAsynchronously);
+        var listener =
+            new TaskCompletionSource<IAssociationEventListener>(TaskCreationOptions.RunContinuationsAsynchronously);
         _ = Task.Run(() => AcceptAsync(listener.Task));
         return Task.FromResult((self, listener));
     }
