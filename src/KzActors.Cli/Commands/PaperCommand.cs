@@ -12,7 +12,8 @@ internal static class PaperCommand
         var (set, overwrite) = (Options.Set(), Options.Overwrite());
         set.Description = "Override a key of every sweep, as in --set replicas=400, or of one model's, as in "
             + "--set cells.lattice.size=400. May be repeated.";
-        var command = new Command("paper", "Recompute the paper of Ashcroft and Galla: four models, nine figures, one report.")
+        var command =
+            new Command("paper", "Recompute the paper of Ashcroft and Galla: four models, nine figures, one report.")
         {
             directory, set, overwrite,
         };
@@ -24,7 +25,8 @@ internal static class PaperCommand
             var paper = PaperDirectory.For(call.Value(directory)!, settings, call.Value(overwrite));
             if (paper.Prepared)
             {
-                call.Error.WriteLine($"Continuing in {paper.Root}: what is finished is kept. To start again, use --overwrite.");
+                call.Error.WriteLine(
+                    $"Continuing in {paper.Root}: what is finished is kept. To start again, use --overwrite.");
             }
 
             return PaperSession.CompleteAsync(

@@ -13,7 +13,8 @@ internal static class ReportCommand
     {
         var directory = Options.Directory();
         directory.Description = "The directory of a run, or of kz paper. It may still be running.";
-        var command = new Command("report", "Redraw the report and figures from what is stored, without simulating.") { directory };
+        var command = new Command(
+            "report", "Redraw the report and figures from what is stored, without simulating.") { directory };
         command.SetAction(Call.Action(call =>
         {
             string path = call.Value(directory);
@@ -27,7 +28,8 @@ internal static class ReportCommand
                 call.Output.WriteLine();
             }
 
-            call.Output.WriteLine($"Wrote {Path.Combine(path, Page.FileName)} and {Path.Combine(path, Page.FigureDirectory)}.");
+            call.Output.WriteLine(
+                $"Wrote {Path.Combine(path, Page.FileName)} and {Path.Combine(path, Page.FigureDirectory)}.");
             return ExitCode.Finished;
         }));
         return command;

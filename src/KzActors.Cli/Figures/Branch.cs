@@ -34,7 +34,8 @@ internal sealed record Branch(bool Stable, List<BranchStep> Path)
                 int side = index == 0 ? 0 : point.Phi > points[0].Phi ? 1 : -1;
                 if (!open.TryGetValue(side, out var branch) || branch.Stable != point.Stable)
                 {
-                    branch = open[side] = new Branch(point.Stable, step == 1 && root is not null ? [new(fork, root.State)] : []);
+                    branch = open[side] =
+                        new Branch(point.Stable, step == 1 && root is not null ? [new(fork, root.State)] : []);
                     branches.Add(branch);
                 }
 

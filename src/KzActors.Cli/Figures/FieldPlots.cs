@@ -43,7 +43,8 @@ internal static class FieldPlots
         for (int row = 0, frame = 0; row < rows.Length; row++)
         {
             double time = start + (row + 0.5) / rows.Length * (last.Time - start);
-            while (frame + 1 < history.Frames.Count && history.Frames[frame].Time + history.Frames[frame + 1].Time < 2 * time)
+            while (frame + 1 < history.Frames.Count
+                && history.Frames[frame].Time + history.Frames[frame + 1].Time < 2 * time)
             {
                 frame++;
             }
@@ -52,7 +53,7 @@ internal static class FieldPlots
         }
 
         plot.Field(sites, rows.Length, (site, row) => rows[row][site], Shades(field.Label, rows.Distinct()));
-        if (results.Replicas(point.Index).FirstOrDefault(row => row.Replica == history.Replica)?.FreezeOutTime is { } frozen)
+        if (results.FreezeOutTime(point, history) is { } frozen)
         {
             plot.Rule(LineAnnotationType.Horizontal, ramp.At(frozen), OxyColors.White, LineStyle.Solid, 3.6)
                 .Rule(LineAnnotationType.Horizontal, ramp.At(frozen), Palette.Black, LineStyle.Solid, 1.6);
@@ -65,15 +66,18 @@ internal static class FieldPlots
     public static Plot StructureFactors(SweepResults results, IReadOnlyList<Point> points)
     {
         var factors = points.Select(point => results.StructureFactor(point.Index)).ToList();
-        double reach = factors.Max(factor => factor is null ? 0 : Math.Min(factor.Q[^1], 1.6 * factor.Fit?.Width ?? Math.PI));
+        double reach =
+            factors.Max(factor => factor is null ? 0 : Math.Min(factor.Q[^1], 1.6 * factor.Fit?.Width ?? Math.PI));
         var plot = new Plot(
-            new Scale($"wave number {Q}") { From = 0 }, new Scale($"structure factor {Lettering.Italic("S")}({Q})") { From = 0 });
+            new Scale($"wave number {Q}") { From = 0 },
+            new Scale($"structure factor {Lettering.Italic("S")}({Q})") { From = 0 });
         foreach (var (index, factor) in factors.Index())
         {
             var colour = Palette.Ordered(index, points.Count);
             if (factor?.Fit is { } fit)
             {
-                plot.Line(Enumerable.Range(0, 121).Select(k => new Datum(reach * k / 120, fit.At(reach * k / 120))), colour);
+                plot.Line(
+                    Enumerable.Range(0, 121).Select(k => new Datum(reach * k / 120, fit.At(reach * k / 120))), colour);
             }
 
             var predicted = results.Prediction(points[index].Index, Prediction.Lattice)?.StructureFactor;

@@ -27,7 +27,9 @@ internal sealed class RunFigures
         var rows = results.Summary.Where(row => row.Replicas > 0).ToList();
         shown = rows.Spread(rows.Count > MostCurves ? 5 : MostCurves).ConvertAll(row => sweep.PointAt(row.Point));
         ends = shown.Spread(2);
-        selection = shown.Count < rows.Count ? $" {shown.Count} of the {Numerals.Count(rows.Count)} points are shown." : "";
+        selection = shown.Count < rows.Count
+            ? $" {shown.Count} of the {Numerals.Count(rows.Count)} points are shown."
+            : "";
     }
 
     private bool HasOrder => sweep.Model.OrderParameter is not null;
@@ -67,7 +69,8 @@ internal sealed class RunFigures
         if (shown.Count > 0 && HasOrder)
         {
             yield return new Figure(
-                "order-parameter", "Order parameter", $"The mean of {Phi}{Lettering.Sup("2")} over sites.{Bands}{selection}",
+                "order-parameter", "Order parameter",
+                $"The mean of {Phi}{Lettering.Sup("2")} over sites.{Bands}{selection}",
                 OverPoints(Phi2, row => row.Phi2));
         }
 
@@ -86,11 +89,13 @@ internal sealed class RunFigures
             var names = quantities.GetRange(first, Math.Min(together, count - first));
             string mean = sweep.Lattice.Sites > 1 ? "mean per site" : "mean";
             var plot = shown.Count > 1 ? OverPoints($"{names[0]}, {mean}", row => row.Quantities[first]) : TimePlots.Of(
-                [.. names.Select((name, k) => Trace.OfMeans(name, Palette.Category(k), series[0], row => row.Quantities[first + k]))],
+                [.. names.Select(
+                    (name, k) => Trace.OfMeans(name, Palette.Category(k), series[0], row => row.Quantities[first + k]))],
                 mean);
             yield return new Figure(
                 $"species-{first / together + 1}", string.Join(", ", names),
-                $"The mean over {(sweep.Lattice.Sites > 1 ? "sites and " : "")}replicas.{Bands}{selection}{omitted}", plot);
+                $"The mean over {(sweep.Lattice.Sites > 1 ? "sites and " : "")}replicas.{Bands}{selection}{omitted}",
+                plot);
         }
     }
 
@@ -115,7 +120,8 @@ internal sealed class RunFigures
         {
             var first = results.Fields(frozen[0].Index)[0];
             yield return new Figure(
-                "freeze-out-field", "The field at freeze-out", $"One replica, at the first sample past its freeze-out.{Part(first.Extents)}",
+                "freeze-out-field", "The field at freeze-out",
+                $"One replica, at the first sample past its freeze-out.{Part(first.Extents)}",
                 Panels(frozen, (point, heading) => Snapshots.Of(
                     first.Extents, results.Fields(point.Index)[0].Phi, MappedField.OrderParameter.Label, heading)));
         }
@@ -124,8 +130,8 @@ internal sealed class RunFigures
         {
             yield return new Figure(
                 "structure-factor", "Structure factor at freeze-out",
-                $"Symbols are the mean over replicas{(sweep.Lattice.Dimensions > 1 ? " and directions" : "")}. A solid line is "
-                    + $"the fitted Gaussian, whose full width is {Gamma}, and a dashed line is the lattice theory.",
+                $"Symbols are the mean over replicas{(sweep.Lattice.Dimensions > 1 ? " and directions" : "")}. "
+                    + $"A solid line is the fitted Gaussian, of full width {Gamma}, and a dashed line is the lattice theory.",
                 FieldPlots.StructureFactors(results, measured));
         }
     }
@@ -141,7 +147,8 @@ internal sealed class RunFigures
             yield break;
         }
 
-        if (kept.TrueForAll(point => point.Ramp() is not null && results.Prediction(point.Index, Prediction.Lattice)?.GB is not null))
+        if (kept.TrueForAll(
+            point => point.Ramp() is not null && results.Prediction(point.Index, Prediction.Lattice)?.GB is not null))
         {
             yield return new Figure(
                 "site", "One site through the bifurcation",
@@ -182,7 +189,8 @@ internal sealed class RunFigures
         }
 
         return new Figure(
-            "snapshot" + suffix, "The last sample", $"The {(HasOrder ? "" : "count of ")}{field.Label} in {OfTheReplica}.{Part(extents)}",
+            "snapshot" + suffix, "The last sample",
+            $"The {(HasOrder ? "" : "count of ")}{field.Label} in {OfTheReplica}.{Part(extents)}",
             Panels(points, (point, heading) =>
             {
                 var frame = results.Histories(point.Index)[0].Frames[^1];
@@ -193,12 +201,16 @@ internal sealed class RunFigures
 
     /// <summary>As far before the bifurcation as freeze-out is after it: earlier there is only noise to see.</summary>
     private double Onset(Point point) =>
-        results.Prediction(point.Index, Prediction.Lattice) is { GB: { } gB, GHat: { } gHat } ? gB - gHat : double.NegativeInfinity;
+        results.Prediction(point.Index, Prediction.Lattice) is { GB: { } gB, GHat: { } gHat }
+            ? gB - gHat
+            : double.NegativeInfinity;
 
     /// <summary>Says which part of the lattice a map shows, if not all of it.</summary>
     private string Part(ImmutableArray<int> extents) =>
         (Snapshots.Dimensions(extents) > 2 ? " Three faces of the box are shown." : "")
-        + (extents.SequenceEqual(sweep.Lattice.Size) ? "" : $" Only a corner of {string.Join(" × ", extents)} sites is kept.");
+        + (extents.SequenceEqual(sweep.Lattice.Size)
+            ? ""
+            : $" Only a corner of {string.Join(" × ", extents)} sites is kept.");
 
     private IEnumerable<Figure> Trends(List<Curve> all, string suffix)
     {
@@ -210,21 +222,24 @@ internal sealed class RunFigures
         if (defects && curves is [var curve])
         {
             yield return new Figure(
-                "defect-density" + suffix, "Defect density" + against, TrendPlots.DefectsCaption(curve, withRawCount: true),
+                "defect-density" + suffix, "Defect density" + against,
+                TrendPlots.DefectsCaption(curve, withRawCount: true),
                 TrendPlots.Defects(curve, withRawCount: true));
         }
         else if (defects)
         {
             yield return new Figure(
                 "defect-density" + suffix, "Defect density" + against,
-                $"At freeze-out, with the threshold. Dashed lines are the lattice theory, which predicts the count without it.{bars}",
+                "At freeze-out, with the threshold. Dashed lines are the lattice theory, which predicts "
+                    + $"the count without it.{bars}",
                 TrendPlots.Family(curves, $"defect density {Rho}", row => row.Rho, theory => theory.Rho));
         }
 
         if (results.Summary.Any(row => row.GHat is not null))
         {
             yield return new Figure(
-                "delay" + suffix, "Delay" + against, $"{GHat} = {GFrozen} − {GB}. Dashed lines are the lattice theory.{bars}",
+                "delay" + suffix, "Delay" + against,
+                $"{GHat} = {GFrozen} − {GB}. Dashed lines are the lattice theory.{bars}",
                 TrendPlots.Family(curves, $"delay {GHat}", row => row.GHat, theory => theory.GHat));
         }
 
@@ -238,7 +253,9 @@ internal sealed class RunFigures
         {
             yield return new Figure(
                 "walls" + suffix, "Walls" + against, $"Sign changes of {Phi} at the end of the run.{bars}",
-                curves.Count == 1 ? TrendPlots.Walls(curves[0]) : TrendPlots.Family(curves, "walls at the end", row => row.Walls));
+                curves.Count == 1
+                    ? TrendPlots.Walls(curves[0])
+                    : TrendPlots.Family(curves, "walls at the end", row => row.Walls));
         }
 
         var last = curves.SelectMany(each => each.Rows)
@@ -246,8 +263,10 @@ internal sealed class RunFigures
         for (int quantity = 0; quantity < Math.Min(quantities.Count, MostCurves); quantity++)
         {
             yield return new Figure(
-                $"final-{quantity + 1}{suffix}", quantities[quantity] + against, $"The mean per site at the end of the run.{bars}",
-                TrendPlots.Family(curves, $"{quantities[quantity]} at the end", row => last[row.Point]?.Quantities[quantity]));
+                $"final-{quantity + 1}{suffix}", quantities[quantity] + against,
+                $"The mean per site at the end of the run.{bars}",
+                TrendPlots.Family(
+                    curves, $"{quantities[quantity]} at the end", row => last[row.Point]?.Quantities[quantity]));
         }
     }
 }

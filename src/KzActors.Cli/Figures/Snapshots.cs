@@ -77,7 +77,8 @@ internal static class Snapshots
         }, FieldPlots.Shades(label, [values]));
 
         Datum corner = new(width, height), far = new(right, top), left = new(0, height), foot = new(width, 0);
-        Datum[] outline = [foot, new(0, 0), left, new(shift, top), far, new(right, shift), foot, corner, left, corner, far];
+        Datum[] outline =
+            [foot, new(0, 0), left, new(shift, top), far, new(right, shift), foot, corner, left, corner, far];
         return plot.Line(outline, Palette.Black, thickness: 1).Add(new TextAnnotation
         {
             Text = back.Name,

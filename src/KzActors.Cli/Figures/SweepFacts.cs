@@ -43,7 +43,9 @@ internal static class SweepFacts
             return null;
         }
 
-        double At(double time) => control.Substitute(leaf => leaf is Time ? time : leaf) is Constant g ? g.Value : double.NaN;
+        double At(double time) => control.Substitute(leaf => leaf is Time ? time : leaf) is Constant g
+            ? g.Value
+            : double.NaN;
         double start = point.Times.Start, span = point.Times.End - start, change = At(start + span) - At(start);
         var ramp = new Ramp(change / span, At(start) - change / span * start);
 
@@ -62,6 +64,9 @@ internal static class SweepFacts
 
     public static Prediction? Prediction(this SweepResults results, int point, string theory) =>
         results.Theory(point).FirstOrDefault(prediction => prediction.Theory == theory);
+
+    public static double? FreezeOutTime(this SweepResults results, Point point, History history) =>
+        results.Replicas(point.Index).FirstOrDefault(row => row.Replica == history.Replica)?.FreezeOutTime;
 
     /// <summary>At most <paramref name="most"/> items, evenly spread, with the first and the last among them.</summary>
     public static List<T> Spread<T>(this IReadOnlyList<T> items, int most)

@@ -26,7 +26,8 @@ internal sealed record Trace(string? Title, OxyColor Colour, List<Datum> Data)
     }
 
     /// <summary>The first site of a history, if there is one.</summary>
-    public static Trace OfSite(string? title, OxyColor colour, History? history, Func<Frame, double> value, Ramp? ramp = null) =>
+    public static Trace OfSite(
+        string? title, OxyColor colour, History? history, Func<Frame, double> value, Ramp? ramp = null) =>
         new(title, colour, (history?.Frames ?? [])
             .Select(frame => new Datum(ramp?.At(frame.Time) ?? frame.Time, value(frame))).ToList().Thinned());
 }
@@ -34,9 +35,10 @@ internal sealed record Trace(string? Title, OxyColor Colour, List<Datum> Data)
 /// <summary>Quantities against time or the control: time series, and the paper's figures 5 and 7.</summary>
 internal static class TimePlots
 {
-    /// <summary>The y axis is logarithmic if the traces span over two decades and, after their start, are seldom zero.</summary>
+    /// <summary>The y axis is logarithmic if the traces span a factor of 300, and are seldom zero.</summary>
     public static Plot Of(
-        IReadOnlyList<Trace> traces, string label, string? heading = null, bool againstControl = false, double height = 230)
+        IReadOnlyList<Trace> traces, string label, string? heading = null, bool againstControl = false,
+        double height = 230)
     {
         double least = double.PositiveInfinity, greatest = 0;
         bool positive = true;
@@ -83,15 +85,18 @@ internal static class TimePlots
     public static Plot SiteOverBranches(
         SweepResults results, Point point, IReadOnlyList<string> names, string label, double unit, string? heading)
     {
-        var plot = new Plot(new Scale($"control {G}") { Padding = 0 }, new Scale(label)) { Heading = heading, Height = 190 };
-        if (FirstHistory(results, point) is not { Frames: [var first, .., var last] } history || point.Ramp() is not { } ramp)
+        var plot =
+            new Plot(new Scale($"control {G}") { Padding = 0 }, new Scale(label)) { Heading = heading, Height = 190 };
+        if (FirstHistory(results, point) is not { Frames: [var first, .., var last] } history
+            || point.Ramp() is not { } ramp)
         {
             return plot;
         }
 
         foreach (var (species, name) in names.Index())
         {
-            var trace = Trace.OfSite(name, Palette.Category(species), history, frame => frame.Counts[species][0] / unit, ramp);
+            var trace =
+                Trace.OfSite(name, Palette.Category(species), history, frame => frame.Counts[species][0] / unit, ramp);
             plot.Line(trace.Data, trace.Colour, name, thickness: 1);
         }
 
@@ -105,7 +110,7 @@ internal static class TimePlots
             }
         }
 
-        return results.Replicas(point.Index).FirstOrDefault(row => row.Replica == history.Replica)?.FreezeOutTime is { } time
+        return results.FreezeOutTime(point, history) is { } time
             ? plot.Rule(LineAnnotationType.Vertical, ramp.At(time), Palette.Grey, LineStyle.Dot, 1.3)
             : plot;
     }

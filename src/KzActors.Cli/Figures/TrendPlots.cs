@@ -100,7 +100,8 @@ internal static class TrendPlots
         {
             var colour = Palette.Ordered(index, curves.Count);
             var line = predicted is null ? measured[index] : curve.Predicted(Prediction.Lattice, predicted);
-            plot.Line(line, colour, null, predicted is null ? LineStyle.Solid : LineStyle.Dash, predicted is null ? 0.7 : 1.5)
+            plot.Line(
+                line, colour, null, predicted is null ? LineStyle.Solid : LineStyle.Dash, predicted is null ? 0.7 : 1.5)
                 .Markers(
                     measured[index], colour, Palette.Shape(index), curve.Label == "" ? null : curve.Label,
                     size: curve.Rows.Length > 30 ? 1.5 : 3.2);

@@ -26,7 +26,8 @@ internal sealed record PaperDirectory(string Root, string[] Settings, bool Prepa
             var json = document.RootElement;
             if (json.GetProperty("kz-paper-format").GetInt32() is > Format and var newer)
             {
-                throw new InputException($"{file} has format {newer}, but this release reads up to {Format}. Install a newer one.");
+                throw new InputException(
+                    $"{file} has format {newer}, but this release reads up to {Format}. Install a newer one.");
             }
 
             string[] settings = [.. json.GetProperty("set").EnumerateArray().Select(item => item.GetString() ?? "")];
@@ -66,7 +67,8 @@ internal sealed record PaperDirectory(string Root, string[] Settings, bool Prepa
 
     /// <summary>The command line that gives the same results in <paramref name="directory"/>.</summary>
     public string Command(string directory) =>
-        $"kz paper --out {Session.Quoted(directory)}{string.Concat(Settings.Select(each => $" --set {Session.Quoted(each)}"))}";
+        $"kz paper --out {Session.Quoted(directory)}"
+        + string.Concat(Settings.Select(each => $" --set {Session.Quoted(each)}"));
 
     public void Save()
     {

@@ -28,7 +28,8 @@ internal sealed class PaperFigures(IReadOnlyDictionary<PaperRun, SweepResults> r
     public Figure Four()
     {
         var point = FastAndSlow(runs[SingleCells])[0];
-        var portrait = new PhasePortrait(MeanField.Of(point).Value, Psi, Chi, point.ValueOf("V"), 1.25 / point.ValueOf("beta"));
+        var portrait =
+            new PhasePortrait(MeanField.Of(point).Value, Psi, Chi, point.ValueOf("V"), 1.25 / point.ValueOf("beta"));
         return Numbered(
             4, "Phase portraits of a cell", PhasePortrait.Caption, runs[SingleCells],
             portrait.At(0.25, "a"), portrait.At(0.75, "b"));
@@ -39,7 +40,8 @@ internal sealed class PaperFigures(IReadOnlyDictionary<PaperRun, SweepResults> r
         "The two concentrations at one site in a fast quench (a) and a slow one (b), over the stable (solid) and unstable "
             + "(dashed) fixed points of the mean field. The dotted line marks the lattice's freeze-out.",
         runs[SingleCells], RunFigures.Panels(FastAndSlow(runs[SingleCells]), (point, heading) =>
-            TimePlots.SiteOverBranches(runs[SingleCells], point, [Psi, Chi], "concentration", point.ValueOf("V"), heading)));
+            TimePlots.SiteOverBranches(
+                runs[SingleCells], point, [Psi, Chi], "concentration", point.ValueOf("V"), heading)));
 
     public Figure Six() => Defects(6, "the decision making of cells", runs[Cells], withRawCount: false);
 
@@ -62,29 +64,36 @@ internal sealed class PaperFigures(IReadOnlyDictionary<PaperRun, SweepResults> r
 
     public Figure Nine() => Numbered(
         9, "Walls in a growing population",
-        $"Sign changes of {Phi} at the end of the run, with standard deviations over replicas. The solid line is the fitted "
-            + "power law, with its 95% interval. The dashed line has the paper's exponent; its height is arbitrary.",
+        $"Sign changes of {Phi} at the end of the run, with standard deviations over replicas. The solid "
+            + "line is the fitted power law, with its 95% interval. The dashed line has the paper's exponent; "
+            + $"its height is arbitrary. {Setup.Outline(runs[Growth].Sweep)}",
         runs[Growth], TrendPlots.Walls(RateCurve(runs[Growth]), "growth rate", GrowthExponent));
 
-    private static Figure Numbered(int number, string title, string caption, SweepResults results, params Plot[] plots) =>
-        new($"figure-{number}", $"Figure {number}. {title}", $"{caption} Parameters: {Setup.Parameters(results.Sweep)}.", plots);
+    private static Figure Numbered(int number, string title, string caption, SweepResults results, params Plot[] plots)
+    {
+        string parameters = Setup.Parameters(results.Sweep);
+        return new($"figure-{number}", $"Figure {number}. {title}", $"{caption} Parameters: {parameters}.", plots);
+    }
 
     private static Figure Defects(int number, string model, SweepResults results, bool withRawCount)
     {
         var curve = RateCurve(results);
         return Numbered(
             number, $"Defects in {model}",
-            TrendPlots.DefectsCaption(curve, withRawCount) + (curve.Label == "" ? "" : $" Shown for {curve.Label}."),
+            TrendPlots.DefectsCaption(curve, withRawCount) + $" {Setup.Outline(results.Sweep)}"
+                + (curve.Label == "" ? "" : $" Shown for {curve.Label}."),
             results, TrendPlots.Defects(curve, withRawCount, "quench rate"));
     }
 
     private static Plot[] Maps(SweepResults results, double from) => RunFigures.Panels(
-        FastAndSlow(results), (point, heading) => FieldPlots.SpaceTime(results, point, MappedField.OrderParameter, heading, from));
+        FastAndSlow(results),
+        (point, heading) => FieldPlots.SpaceTime(results, point, MappedField.OrderParameter, heading, from));
 
     private static Curve RateCurve(SweepResults results)
     {
         var sweep = results.Sweep;
-        return Curve.Along(results, Enumerable.Range(0, sweep.Axes.Length).FirstOrDefault(axis => sweep.NameOf(axis) == Rate))[0];
+        return Curve.Along(
+            results, Enumerable.Range(0, sweep.Axes.Length).FirstOrDefault(axis => sweep.NameOf(axis) == Rate))[0];
     }
 
     private static List<Point> FastAndSlow(SweepResults results) =>

@@ -25,8 +25,8 @@ internal static class PaperPlan
         Read(run.Model, [.. run.Defaults, .. OptionsFor(run, options), .. run.Fixed]);
 
     /// <summary>Whether two lists of options differ only in how they arrange the work.</summary>
-    public static bool SameResults(IReadOnlyList<string> first, IReadOnlyList<string> second) => Array.TrueForAll(Runs, run =>
-        OptionsFor(run, first).Where(option => !OnlyArranges(option))
+    public static bool SameResults(IReadOnlyList<string> first, IReadOnlyList<string> second) =>
+        Array.TrueForAll(Runs, run => OptionsFor(run, first).Where(option => !OnlyArranges(option))
             .SequenceEqual(OptionsFor(run, second).Where(option => !OnlyArranges(option))));
 
     /// <summary>

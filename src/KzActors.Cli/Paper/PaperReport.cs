@@ -23,8 +23,9 @@ internal static class PaperReport
 
         page.Section("The paper's claims");
         page.Table(["model", "the paper", "this simulation"], Claims(runs), "", prose: true);
-        page.Note($"{GHat} is the delay of the bifurcation, {Rho} the density of defects at freeze-out and {Gamma} the width of the "
-            + "structure factor. Exponents come with their 95% intervals, and differences are from the paper's own formulas.");
+        page.Note($"{GHat} is the delay of the bifurcation, {Rho} the density of defects at freeze-out and "
+            + $"{Gamma} the width of the structure factor. Exponents come with their 95% intervals, and differences "
+            + "are from the paper's own formulas.");
 
         var figures = new PaperFigures(runs);
         Model(page, "Opinion dynamics", Opinion, runs[Opinion], [figures.One()]);
@@ -35,8 +36,8 @@ internal static class PaperReport
         page.Section("How to repeat this");
         page.Code(paper.Command("repeat"));
         page.Paragraph("The result tables come out the same, byte for byte, on any machine. The paper gives the range of "
-            + $"{Mu} for the evolution model only, and no start times: the others are chosen here. Figures 3 to 5 come from "
-            + "runs of one replica at the rates of their captions, which are kept in the directory “single”.");
+            + $"{Mu} for the evolution model only, and no start times: the others are chosen here. Figures "
+            + "3 to 5 come from runs of one replica at the rates of their captions, kept in the directory “single”.");
         page.Save();
     }
 
@@ -46,7 +47,8 @@ internal static class PaperReport
         File.Delete(Path.Combine(paper.Root, Page.FileName));
         if (new DirectoryInfo(Path.Combine(paper.Root, Page.FigureDirectory)) is { Exists: true } figures)
         {
-            Array.ForEach([.. figures.GetFiles("figure-?.svg"), .. figures.GetFiles("figure-?.pdf")], file => file.Delete());
+            Array.ForEach(
+                [.. figures.GetFiles("figure-?.svg"), .. figures.GetFiles("figure-?.pdf")], file => file.Delete());
         }
     }
 
@@ -98,7 +100,8 @@ internal static class PaperReport
             ["cells", $"{GHat} agrees with theory", Against(TheoryComparison.Delay, cells)],
             ["cells", $"{Gamma} agrees with theory", Against(TheoryComparison.Width, cells)],
             ["cells", $"{Rho} departs from theory in slow quenches", Against(TheoryComparison.Density, cells)],
-            ["growth", $"walls grow as {Mu}{Lettering.Sup($"{PaperFigures.GrowthExponent}")}", Exponent(runs[Growth], "walls")],
+            ["growth", $"walls grow as {Mu}{Lettering.Sup($"{PaperFigures.GrowthExponent}")}",
+                Exponent(runs[Growth], "walls")],
         ];
     }
 }

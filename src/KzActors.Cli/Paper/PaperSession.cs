@@ -40,8 +40,11 @@ internal sealed class PaperSession : IDisposable
         session.Finish();
         PaperReport.Write(paper, results);
         call.Output.WriteLine($"Finished in {Names.OfSeconds(Stopwatch.GetElapsedTime(started).TotalSeconds)}. "
-            + $"Open {Path.Combine(paper.Root, Page.FileName)}; the nine figures are in {Path.Combine(paper.Root, Page.FigureDirectory)}.");
-        return results.Values.Count(each => ResultTable.PrintFailures(call.Error, each)) > 0 ? ExitCode.Failed : ExitCode.Finished;
+            + $"Open {Path.Combine(paper.Root, Page.FileName)}; the nine figures are in "
+            + $"{Path.Combine(paper.Root, Page.FigureDirectory)}.");
+        return results.Values.Count(each => ResultTable.PrintFailures(call.Error, each)) > 0
+            ? ExitCode.Failed
+            : ExitCode.Finished;
     }
 
     public void Dispose()

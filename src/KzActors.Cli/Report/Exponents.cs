@@ -22,7 +22,8 @@ internal static class Exponents
 
         string[] held = sweep.Axes.Length > 1 ? ["at"] : [];
         string[] theories = Array.FindAll(
-            [Prediction.Paper, Prediction.Lattice], theory => results.Fits.Any(fit => Slope(results, fit, theory) is not null));
+            [Prediction.Paper, Prediction.Lattice],
+            theory => results.Fits.Any(fit => Slope(results, fit, theory) is not null));
         page.Table(
             [
                 "observable", "against", .. held, "exponent", "95% interval", .. theories.Select(TheoryComparison.NameOf),
@@ -36,17 +37,19 @@ internal static class Exponents
                 [
                     Of(fit.Observable), Name(fit.Parameter), .. held.Select(_ => sweep.Describe(swept, except: fit.Axis)),
                     Numerals.Fixed(fit.Exponent, 3), Interval(fit),
-                    .. theories.Select(theory => Slope(results, fit, theory) is { } slope ? Numerals.Fixed(slope, 3) : Numerals.None),
+                    .. theories.Select(
+                        theory => Slope(results, fit, theory) is { } slope ? Numerals.Fixed(slope, 3) : Numerals.None),
                     Numerals.Short(expected, 3),
-                    expected is null ? Numerals.None : fit.Low <= expected && expected <= fit.High ? "yes" : new Cell("no", true),
+                    expected is null
+                        ? Numerals.None
+                        : fit.Low <= expected && expected <= fit.High ? "yes" : new Cell("no", true),
                 ];
             }),
             "fits.csv");
         page.Note("Kibble and Zurek's argument, with mean-field exponents, makes the delay grow as the quench rate to the "
             + "power 1/2, and the density of walls as its power 1/4. A parameter that does not set the rate has no such "
             + "exponent."
-            + (theories is [] ? "" : " The argument leaves out logarithmic corrections, which a theory's slope over the same "
-                + "points includes.")
+            + (theories is [] ? "" : " The argument omits logarithmic corrections, which a theory's slope here includes.")
             + (sweep.PointAt(0).Ramp() is null ? " This model has no linear quench, so 1/4 is only a yardstick." : ""));
     }
 

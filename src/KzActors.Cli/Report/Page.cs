@@ -37,7 +37,8 @@ internal sealed class Page(string directory, string title, string subtitle)
     public void Code(string text) => Put($"<pre>{Html(Lettering.Plain(text))}</pre>");
 
     /// <param name="path">Relative to the page.</param>
-    public void Link(string path, string text) => Put($"<p><a href=\"{WebUtility.HtmlEncode(path)}\">{Html(text)}</a></p>");
+    public void Link(string path, string text) =>
+        Put($"<p><a href=\"{WebUtility.HtmlEncode(path)}\">{Html(text)}</a></p>");
 
     /// <summary>Links to those of the files that are beside the page.</summary>
     public void Files(string[] names)
@@ -70,14 +71,16 @@ internal sealed class Page(string directory, string title, string subtitle)
 
     /// <param name="source">The file that holds every row, for a table too long to show.</param>
     /// <param name="prose">True for cells of running text rather than numbers.</param>
-    public void Table(IReadOnlyList<string> header, IEnumerable<IReadOnlyList<Cell>> rows, string source, bool prose = false)
+    public void Table(
+        IReadOnlyList<string> header, IEnumerable<IReadOnlyList<Cell>> rows, string source, bool prose = false)
     {
         Put($"<div class=\"table\" tabindex=\"0\"><table{(prose ? " class=\"prose\"" : "")}>");
         Put($"<thead><tr>{string.Concat(header.Select(name => $"<th scope=\"col\">{Html(name)}</th>"))}</tr></thead><tbody>");
         int count = 0;
         foreach (var row in rows.TakeWhile(_ => ++count <= MostRows))
         {
-            var cells = row.Select(cell => cell.Strong ? $"<td><b>{Html(cell.Text)}</b></td>" : $"<td>{Html(cell.Text)}</td>");
+            var cells =
+                row.Select(cell => cell.Strong ? $"<td><b>{Html(cell.Text)}</b></td>" : $"<td>{Html(cell.Text)}</td>");
             Put($"<tr>{string.Concat(cells)}</tr>");
         }
 
@@ -96,8 +99,8 @@ internal sealed class Page(string directory, string title, string subtitle)
         {
             string To(string kind) => $" <a href=\"{FigureDirectory}/{figure.Name}.{kind}\">{kind.ToUpperInvariant()}</a>";
             string files = To("svg") + (figure.Save(Path.Combine(directory, FigureDirectory)) ? To("pdf") : "");
-            Put($"<figure id=\"{figure.Name}\">\n{figure.Svg}<figcaption><b>{Html(figure.Title)}.</b> {Html(figure.Caption)}"
-                + $"<span class=\"files\">{files}</span></figcaption></figure>");
+            Put($"<figure id=\"{figure.Name}\">\n{figure.Svg}<figcaption><b>{Html(figure.Title)}.</b> "
+                + $"{Html(figure.Caption)}<span class=\"files\">{files}</span></figcaption></figure>");
         }
 
         Put("</div>");

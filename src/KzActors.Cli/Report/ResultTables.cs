@@ -28,26 +28,33 @@ internal static class ResultTables
     }
 
     /// <summary>The headers of the columns that say which point a row is.</summary>
-    public static IEnumerable<string> SweptHeaders(Sweep sweep) => sweep.Axes.Select((_, axis) => Name(sweep.NameOf(axis)));
+    public static IEnumerable<string> SweptHeaders(Sweep sweep) =>
+        sweep.Axes.Select((_, axis) => Name(sweep.NameOf(axis)));
 
-    public static IEnumerable<Cell> SweptCells(SummaryRow row) => row.Swept.Select(value => new Cell(Numerals.Short(value)));
+    public static IEnumerable<Cell> SweptCells(SummaryRow row) =>
+        row.Swept.Select(value => new Cell(Numerals.Short(value)));
 
     private static void Observables(Page page, SweepResults results)
     {
         Column[] all =
         [
             new("frozen", "", row => row.Frozen is { } frozen ? Numerals.Count(frozen) : null),
-            new(GHat, $"{GHat} = {GFrozen} − {GB} is how far the control had passed the bifurcation at freeze-out. ", row => Text(row.GHat)),
-            new(Rho, $"{Rho} counts the sign changes of {Phi} per bond at freeze-out, among sites above the threshold, ", row => Text(row.Rho)),
+            new(GHat, $"{GHat} = {GFrozen} − {GB} is how far the control had passed the bifurcation at freeze-out. ",
+                row => Text(row.GHat)),
+            new(Rho, $"{Rho} counts the sign changes of {Phi} per bond at freeze-out, among sites above the threshold, ",
+                row => Text(row.Rho)),
             new(RhoRaw, $"and {RhoRaw} among all sites. ", row => Text(row.RhoRaw)),
-            new(Gamma, $"{Gamma} is the width of the structure factor then. ", row => row.Gamma is null ? null : Numerals.WithError(row.Gamma, row.GammaSe)),
+            new(Gamma, $"{Gamma} is the width of the structure factor then. ", row => row.Gamma is null
+                ? null
+                : Numerals.WithError(row.Gamma, row.GammaSe)),
             new("walls", "Walls are counted at each replica's last sample. ", row => Text(row.Walls)),
         ];
         var columns = Array.FindAll(all, column => results.Summary.Any(row => column.Text(row) is not null));
         page.Table(
             [.. SweptHeaders(results.Sweep), "replicas", .. columns.Select(column => column.Header)],
             results.Summary.Select(IReadOnlyList<Cell> (row) =>
-                [.. SweptCells(row), Replicas(row), .. columns.Select(column => new Cell(column.Text(row) ?? Numerals.None))]),
+                [.. SweptCells(row), Replicas(row),
+                    .. columns.Select(column => new Cell(column.Text(row) ?? Numerals.None))]),
             "summary.csv");
         page.Note(Errors(results.Sweep) + string.Concat(columns.Select(column => column.Meaning)));
     }
@@ -55,7 +62,8 @@ internal static class ResultTables
     private static void FinalMeans(Page page, SweepResults results)
     {
         var sweep = results.Sweep;
-        string[] names = [.. sweep.Model.Species.Select(s => Name(s.Name)), .. sweep.Model.Outputs.Select(o => Name(o.Name))];
+        string[] names =
+            [.. sweep.Model.Species.Select(s => Name(s.Name)), .. sweep.Model.Outputs.Select(o => Name(o.Name))];
         TimeSeriesRow? Last(SummaryRow row) => results.TimeSeries(row.Point) is [.., var last] ? last : null;
         if (results.Summary is [var only] && Last(only) is { } end)
         {
@@ -81,12 +89,16 @@ internal static class ResultTables
         page.Note($"Each species at the last sample{(sweep.Lattice.Sites > 1 ? ", per site" : "")}. {Errors(sweep)}");
     }
 
-    private static Cell Replicas(SummaryRow row) => row.Replicas is { } count ? Numerals.Count(count) : new Cell("failed", true);
+    private static Cell Replicas(SummaryRow row) => row.Replicas is { } count
+        ? Numerals.Count(count)
+        : new Cell("failed", true);
 
     private static string Errors(Sweep sweep) =>
         sweep.Replicas > 1 ? "Values are means over replicas ± one standard error. " : "One replica gives no errors. ";
 
-    private static string? Text(Estimate? estimate) => estimate is { } found ? Numerals.WithError(found.Mean, found.Se) : null;
+    private static string? Text(Estimate? estimate) => estimate is { } found
+        ? Numerals.WithError(found.Mean, found.Se)
+        : null;
 
     /// <param name="Text">Null where the value does not exist.</param>
     private sealed record Column(string Header, string Meaning, Func<SummaryRow, string?> Text);

@@ -33,7 +33,8 @@ internal static class Setup
             ? string.Join(", ", axis.Values.Select(value => Numerals.Short(value)))
             : $"{Range(axis.Values[0], axis.Values[^1])} ({Numerals.Count(axis.Values.Length)} values)"));
         string Times(Point point) =>
-            $"{Numerals.Short(point.Times.Start)} to {Numerals.Short(point.Times.End)}, sampled every {Numerals.Short(point.Times.Interval)}";
+            $"{Numerals.Short(point.Times.Start)} to {Numerals.Short(point.Times.End)}, sampled every "
+                + $"{Numerals.Short(point.Times.Interval)}";
         string times = Times(first) == Times(last)
             ? Times(first)
             : $"{Times(first)} at the first point; {Times(last)} at the last";
@@ -44,7 +45,8 @@ internal static class Setup
             ["Swept", string.Join("; ", swept)],
             ["Parameters", Parameters(sweep)],
             ["Lattice", Space(sweep)],
-            ["Time", times + (sweep.Time.StopsAtFreezeOut ? ". A replica stops early once it has clearly frozen out." : "")],
+            ["Time",
+                times + (sweep.Time.StopsAtFreezeOut ? ". A replica stops early once it has clearly frozen out." : "")],
             ["Replicas", $"{Numerals.Count(sweep.Replicas)} a point, from seed {sweep.Seed}"],
             ["Method", sweep.Method.ToString().ToLowerInvariant()],
         ];
@@ -61,7 +63,8 @@ internal static class Setup
             double At(Point point) => ((Constant)point.Model.Parameters[index].Value).Value;
             if (!sweep.Axes.Any(axis => axis.Parameter == index))
             {
-                equations.Add($"{Symbols.Name(sweep.Model.Parameters[index].Name)} = {Range(At(first), At(last))}");
+                equations.Add(
+                    $"{Symbols.Name(sweep.Model.Parameters[index].Name)}\u00A0=\u00A0{Range(At(first), At(last))}");
             }
         }
 

@@ -19,24 +19,28 @@ internal static class Shortfalls
         long finished = results.Summary.Sum(row => (long)(row.Replicas ?? 0));
         if (finished < planned)
         {
-            page.Warning($"{prefix}This run is not finished: {Numerals.Count(finished)} of {Numerals.Count(planned, "replica")} "
+            page.Warning(
+                $"{prefix}This run is not finished: {Numerals.Count(finished)} of {Numerals.Count(planned, "replica")} "
                 + "are stored. If it has stopped, kz resume finishes it.");
         }
 
         foreach (var failure in results.Failed.Take(MostFailures))
         {
             string point = sweep.Describe(results.Summary[failure.Point].Swept);
-            page.Warning($"{prefix}{(point == "" ? "The run" : $"The point {point}")} failed: {Lettering.Plain(failure.Cause)}");
+            page.Warning(
+                $"{prefix}{(point == "" ? "The run" : $"The point {point}")} failed: {Lettering.Plain(failure.Cause)}");
         }
 
         if (results.Failed.Count > MostFailures)
         {
-            page.Warning($"{prefix}{Numerals.Count(results.Failed.Count - MostFailures)} more points failed; run.log has their causes.");
+            page.Warning($"{prefix}{Numerals.Count(results.Failed.Count - MostFailures)} more points failed; "
+                + "run.log has their causes.");
         }
 
         if (Unfrozen(results).Sum(group => (long)group.Replicas.Count) is > 0 and var unfrozen)
         {
-            page.Warning($"{prefix}{Numerals.Count(unfrozen)} of {Numerals.Count(finished, "replica")} did not freeze out. "
+            page.Warning(
+                $"{prefix}{Numerals.Count(unfrozen)} of {Numerals.Count(finished, "replica")} did not freeze out. "
                 + $"They are listed below, and are left out of {GHat}, {Rho} and {Gamma}, which may bias those.");
         }
     }
@@ -45,17 +49,21 @@ internal static class Shortfalls
     {
         var unfrozen = Unfrozen(results);
         long frozen = results.Summary.Sum(row => (long)(row.Frozen ?? 0));
-        var undefined = results.Summary.Where(row => row.Replicas > 0 && results.Replicas(row.Point)[0].Outcome == FreezeOutcome.Undefined).ToList();
+        var undefined = results.Summary.Where(
+            row => row.Replicas > 0 && results.Replicas(row.Point)[0].Outcome == FreezeOutcome.Undefined).ToList();
         if (undefined.Count > 0)
         {
-            string where = undefined.Count == results.Summary.Count ? "" : $" at {undefined.Count} of {results.Summary.Count} points";
+            string where = undefined.Count == results.Summary.Count
+                ? ""
+                : $" at {undefined.Count} of {results.Summary.Count} points";
             string? reason = Bifurcation.Of(results.Sweep.PointAt(undefined[0].Point)).Reason;
             page.Paragraph($"Nothing can freeze out{where}{(reason is null ? "" : ": " + Lettering.Plain(reason))}.");
         }
 
         if (frozen > 0 || unfrozen.Count > 0)
         {
-            page.Paragraph($"A replica freezes out when its mean of {Phi}{Lettering.Sup("2")} comes back up to {FreezeOutLevel} "
+            page.Paragraph(
+                $"A replica freezes out when its mean of {Phi}{Lettering.Sup("2")} comes back up to {FreezeOutLevel} "
                 + $"after the bifurcation, with {Name("delta")} = {Numerals.Short(results.Sweep.Delta)}. "
                 + (unfrozen.Count > 0 ? "These replicas did not freeze out:"
                     : undefined.Count > 0 ? "At the other points every replica froze out." : "Every replica froze out."));
@@ -66,7 +74,8 @@ internal static class Shortfalls
             page.Table(
                 [.. ResultTables.SweptHeaders(results.Sweep), "how many", "replicas", "why"],
                 unfrozen.Select(IReadOnlyList<Cell> (group) =>
-                    [.. ResultTables.SweptCells(group.Row), Numerals.Count(group.Replicas.Count), Ranges(group.Replicas), Why(group.Outcome)]),
+                    [.. ResultTables.SweptCells(group.Row), Numerals.Count(group.Replicas.Count), Ranges(group.Replicas),
+                        Why(group.Outcome)]),
                 "replicas.csv", prose: true);
         }
     }

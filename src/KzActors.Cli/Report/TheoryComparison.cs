@@ -22,7 +22,8 @@ internal sealed record TheoryComparison(
     public static TheoryComparison RawDensity(string theory) => new(RhoRaw, theory, row => row.RhoRaw, found => found.Rho);
 
     public static TheoryComparison Width(string theory) => new(
-        Gamma, theory, row => row.Gamma is { } gamma ? new Estimate(gamma, null, row.GammaSe) : null, found => found.Gamma);
+        Gamma, theory, row => row.Gamma is { } gamma ? new Estimate(gamma, null, row.GammaSe) : null,
+        found => found.Gamma);
 
     public static void Write(Page page, SweepResults results)
     {
@@ -40,7 +41,8 @@ internal sealed record TheoryComparison(
                 results.Summary.Select(IReadOnlyList<Cell> (row) =>
                     [.. ResultTables.SweptCells(row), .. shown.Select(one => one.Cell(results, row))]),
                 "theory.csv");
-            page.Note("Each cell is a prediction and, in brackets, how far the simulation lies from it: in bold if by more "
+            page.Note(
+                "Each cell is a prediction and, in brackets, how far the simulation lies from it: in bold if by more "
                 + $"than {Significant} standard errors. “Paper” is the formulas of Ashcroft and Galla; “lattice” is the "
                 + "linear-noise approximation derived from the model's reactions, mode by mode.");
         }
@@ -56,9 +58,11 @@ internal sealed record TheoryComparison(
 
         findings.AddRange(Notes(results));
         page.Bullets(findings);
-        if (shown.Any(one => one.Symbol == GHat && one.Differences(results).Exists(found => found is { IsReal: true, Fraction: > 0 })))
+        if (shown.Any(one =>
+            one.Symbol == GHat && one.Differences(results).Exists(found => found is { IsReal: true, Fraction: > 0 })))
         {
-            page.Paragraph($"A longer delay than predicted is to be expected. The theory is linear, and by the time that {Phi2} "
+            page.Paragraph(
+                $"A longer delay than predicted is to be expected. The theory is linear, and by the time that {Phi2} "
                 + $"reaches {FreezeOutLevel} the terms it leaves out are already slowing the growth of {Phi}.");
         }
     }
@@ -74,10 +78,15 @@ internal sealed record TheoryComparison(
 
         string least = Numerals.Percent(differences.Min(found => found.Fraction));
         string greatest = Numerals.Percent(differences.Max(found => found.Fraction));
-        int real = differences.Count(found => found.IsReal == true), judged = differences.Count(found => found.IsReal is not null);
-        string where = judged == 1 ? "" : real == 0 || real == judged ? $" at all {judged} points" : $" at {real} of {judged} points";
+        int real = differences.Count(found => found.IsReal == true);
+        int judged = differences.Count(found => found.IsReal is not null);
+        string where = judged == 1 ? ""
+            : real == 0 || real == judged ? $" at all {judged} points"
+            : $" at {real} of {judged} points";
         return (least == greatest ? $"{least}, " : $"{least} to {greatest}, ")
-            + (judged == 0 ? "with no error to judge that by" : $"{(real == 0 ? "within" : "over")} {Significant} standard errors{where}");
+            + (judged == 0
+                ? "with no error to judge that by"
+                : $"{(real == 0 ? "within" : "over")} {Significant} standard errors{where}");
     }
 
     public static string NameOf(string theory) => theory == Prediction.Paper ? "paper's theory" : "lattice theory";

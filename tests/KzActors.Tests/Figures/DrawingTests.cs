@@ -46,15 +46,19 @@ public sealed class DrawingTests
     [Fact]
     public void Any_numbers_and_text_give_well_formed_svg()
     {
-        double[] awkward = [0, -1, 1, 1e-320, 2e-90, 5e89, -5e89, 1e250, double.MaxValue, double.NaN, double.PositiveInfinity];
+        double[] awkward =
+            [0, -1, 1, 1e-320, 2e-90, 5e89, -5e89, 1e250, double.MaxValue, double.NaN, double.PositiveInfinity];
         var random = new Random(2);
         double Any() => awkward[random.Next(awkward.Length)];
-        string Text() => string.Concat(Enumerable.Range(0, random.Next(60)).Select(_ => "<&\"'^_{}\0\u0001\u0002\uD800\uFFFFα漢 a"[random.Next(17)]));
+        string Text() => string.Concat(Enumerable.Range(0, random.Next(60))
+            .Select(_ => "<&\"'^_{}\0\u0001\u0002\uD800\uFFFFα漢 a"[random.Next(17)]));
         for (int trial = 0; trial < 300; trial++)
         {
             Datum[] data = [.. Enumerable.Range(0, random.Next(4)).Select(_ => new Datum(Any(), Any(), Any()))];
-            var plot = new Plot(new Scale(Symbols.Name(Text()), trial % 2 == 0), new Scale(Symbols.Name(Text()), trial % 3 == 0))
-                .Band(data, Palette.Blue).Line(data, Palette.Blue).Markers(data, Palette.Blue, MarkerType.Circle, Symbols.Name(Text()));
+            var plot = new Plot(
+                new Scale(Symbols.Name(Text()), trial % 2 == 0), new Scale(Symbols.Name(Text()), trial % 3 == 0))
+                .Band(data, Palette.Blue).Line(data, Palette.Blue)
+                .Markers(data, Palette.Blue, MarkerType.Circle, Symbols.Name(Text()));
             string svg = new Figure("test", Symbols.Name(Text()), "", plot).Svg;
             Assert.Equal("svg", XDocument.Parse(svg).Root.Name.LocalName);
             Assert.DoesNotMatch("NaN|Infinity", svg);
@@ -69,7 +73,8 @@ public sealed class DrawingTests
         var canvas = new Canvas();
         plot.Draw(canvas, new OxyRect(0, 0, 400, 400), new OxyRect(100, 50, 200, 100));
         var line = canvas.Marks.OfType<Outline>().Single(outline => outline.Pen?.Colour == Palette.Blue);
-        Assert.Equal([(100, 150), (200, 100), (300, 50)], line.Points.Select(point => (Math.Round(point.X), Math.Round(point.Y))));
+        Assert.Equal([(100, 150), (200, 100), (300, 50)],
+            line.Points.Select(point => (Math.Round(point.X), Math.Round(point.Y))));
     }
 
     [Fact]
@@ -83,7 +88,8 @@ public sealed class DrawingTests
     [Fact]
     public void Thinning_keeps_a_spike_and_both_ends()
     {
-        var thinned = Enumerable.Range(0, 100_000).Select(step => new Datum(step, step == 31_415 ? 9 : 0)).ToList().Thinned();
+        var thinned = Enumerable.Range(0, 100_000).Select(step => new Datum(step, step == 31_415 ? 9 : 0)).ToList()
+            .Thinned();
         Assert.InRange(thinned.Count, 3, 1000);
         Assert.Contains(thinned, datum => datum is { X: 31_415, Y: 9 });
         Assert.Equal((0, 99_999), (thinned[0].X, thinned[^1].X));
@@ -93,13 +99,15 @@ public sealed class DrawingTests
     public void A_pdf_indexes_its_objects_and_is_withheld_if_a_letter_would_be_lost()
     {
         byte[] Pdf(string text) => new PdfFile().Write(
-            [new Label(default, text, Palette.Black, 12, 0, default), new Picture(Raster.Of(3, 3, (x, y) => x * y, 0, 4), default)], 100, 100);
+            [new Label(default, text, Palette.Black, 12, 0, default),
+                new Picture(Raster.Of(3, 3, (x, y) => x * y, 0, 4), default)], 100, 100);
         Assert.Null(Pdf("漢"));
         string pdf = Encoding.Latin1.GetString(Pdf($"{Symbols.GHat} {Symbols.Phi2} ± é"));
         var entries = Regex.Matches(pdf, @"(\d{10}) 00000 n");
         Assert.Equal(8, entries.Count);
         Assert.All(entries, (entry, index) =>
-            Assert.StartsWith($"{index + 1} 0 obj", pdf[int.Parse(entry.Groups[1].Value, CultureInfo.InvariantCulture)..]));
+            Assert.StartsWith(
+                $"{index + 1} 0 obj", pdf[int.Parse(entry.Groups[1].Value, CultureInfo.InvariantCulture)..]));
         Assert.StartsWith("xref", pdf[int.Parse(pdf.Split('\n')[^3], CultureInfo.InvariantCulture)..]);
     }
 

@@ -12,8 +12,9 @@ internal sealed class PdfFile
     private const double Points = 8.6 / 2.54 * 72 / Figure.Width;
 
     // The letters that come from the Symbol font, and their codes in it.
-    private const string SymbolLetters = "αβγδεζηθικλμνξοπρστυφχψωΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ−⟨⟩√∝≤≥…";
-    private const string SymbolCodes = "abgdezhqiklmnxoprstufcywABGDEZHQIKLMNXOPRSTUFCYW-\u00E1\u00F1\u00D6\u00B5\u00A3\u00B3\u00BC";
+    private const string SymbolLetters = "αβγδεζηθικλμνξοπρστυφχψωΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ⟨⟩√∝≤≥…";
+    private const string SymbolCodes =
+        "abgdezhqiklmnxoprstufcywABGDEZHQIKLMNXOPRSTUFCYW\u00E1\u00F1\u00D6\u00B5\u00A3\u00B3\u00BC";
 
     private readonly StringBuilder page = new();
     private readonly List<Raster> rasters = [];
@@ -106,13 +107,16 @@ internal sealed class PdfFile
             foreach (char letter in run.Text)
             {
                 int symbol = SymbolLetters.IndexOf(letter, StringComparison.Ordinal);
-                lacksLetter |= symbol < 0 && letter > '\u00FF' && letter != 'ĝ';
+                lacksLetter |= symbol < 0 && letter > '\u00FF' && letter is not ('ĝ' or '−');
                 string font = symbol >= 0 ? "Symbol" : run.Italic ? "Italic" : "Upright";
 
-                // Helvetica has no ĝ: set a g, step back and set a circumflex.
-                string codes = letter == 'ĝ'
-                    ? "<67> 445 <88> -112"
-                    : $"<{(byte)(symbol >= 0 ? SymbolCodes[symbol] : letter):x2}>";
+                // Helvetica has no ĝ, so a circumflex steps back over a g. Its en dash serves as the minus.
+                string codes = letter switch
+                {
+                    'ĝ' => "<67> 445 <88> -112",
+                    '−' => "<96> -30",
+                    _ => $"<{(byte)(symbol >= 0 ? SymbolCodes[symbol] : letter):x2}>",
+                };
                 Put($"/{font} {Number(run.Level == 0 ? size : size * Lettering.ScriptSize)} Tf [{codes}] TJ");
             }
         }

@@ -61,7 +61,8 @@ internal sealed class Plot(Scale x, Scale y)
         }
 
         return drawn.Count == before ? this : Add(line, title, (canvas, box) => canvas.DrawLine(
-            [new(box.Left, box.Center.Y), new(box.Right, box.Center.Y)], colour, thickness, default, line.Dashes, default));
+            [new(box.Left, box.Center.Y), new(box.Right, box.Center.Y)], colour, thickness, default, line.Dashes,
+            default));
     }
 
     public Plot Markers(

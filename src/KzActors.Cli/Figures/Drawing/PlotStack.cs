@@ -33,7 +33,8 @@ internal static class PlotStack
         {
             if (plot.Heading is { } heading)
             {
-                Write(canvas, left, top + 6, Lettering.Shorten(heading, Plot.FontSize, Figure.Width - left), Plot.FontSize);
+                Write(canvas, left, top + 6, Lettering.Shorten(heading, Plot.FontSize, Figure.Width - left),
+                    Plot.FontSize);
                 top += HeadingRow - 4;
             }
 

@@ -33,10 +33,11 @@ internal sealed class Scale(string label, bool logarithmic = false)
 
     public double High => To ?? Unwarp(Extent().High);
 
-    /// <summary>Holds the ascending values: logarithmic if they span a factor of three in something like equal ratios.</summary>
+    /// <summary>Holds ascending values: logarithmic if they span a factor of three in roughly equal ratios.</summary>
     public static Scale For(string label, double[] values)
     {
-        double first = values[0], last = values[^1], middle = (values[(values.Length - 1) / 2] + values[values.Length / 2]) / 2;
+        double first = values[0], last = values[^1];
+        double middle = (values[(values.Length - 1) / 2] + values[values.Length / 2]) / 2;
         bool geometric = values.Length == 2 || middle < (Math.Sqrt(first * last) + (first + last) / 2) / 2;
         var scale = new Scale(label, first > 0 && last >= 3 * first && geometric);
         scale.Include(first);
@@ -91,7 +92,9 @@ internal sealed class Scale(string label, bool logarithmic = false)
 
         // A constant still needs a range to stand in.
         bool flat = high - low <= 1e-9 * Math.Abs(high) + 1 / Largest;
-        double margin = !flat ? Padding * (high - low) : logarithmic ? 0.3 : Math.Abs(high) < 1e9 / Largest ? 1 : 0.1 * Math.Abs(high);
+        double margin = !flat ? Padding * (high - low)
+            : logarithmic ? 0.3
+            : Math.Abs(high) < 1e9 / Largest ? 1 : 0.1 * Math.Abs(high);
         return (low - margin, high + margin);
     }
 

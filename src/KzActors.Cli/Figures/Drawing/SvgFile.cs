@@ -50,7 +50,8 @@ internal sealed class SvgFile(string id)
     }
 
     private void Draw(Picture picture) => body
-        .Append("<image ").Append(Box(picture.Area)).Append(" preserveAspectRatio=\"none\" image-rendering=\"optimizeSpeed\"")
+        .Append("<image ").Append(Box(picture.Area))
+        .Append(" preserveAspectRatio=\"none\" image-rendering=\"optimizeSpeed\"")
         .Append(" style=\"image-rendering:pixelated\" xlink:href=\"data:image/png;base64,")
         .Append(Convert.ToBase64String(picture.Raster.ToPng())).Append("\"/>\n");
 

@@ -23,7 +23,8 @@ internal sealed record Ticks(List<double> Major, List<string> Labels, List<doubl
             double closest = 1;
             for (int index = 1; index < ticks.Major.Count; index++)
             {
-                closest = Math.Min(closest, scale.FractionOf(ticks.Major[index]) - scale.FractionOf(ticks.Major[index - 1]));
+                closest =
+                    Math.Min(closest, scale.FractionOf(ticks.Major[index]) - scale.FractionOf(ticks.Major[index - 1]));
             }
 
             if (closest * length >= room(ticks))
