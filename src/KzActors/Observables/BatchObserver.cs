@@ -1,10 +1,9 @@
-using System.Runtime.CompilerServices;
 using KzActors.Models;
 using KzActors.Theory;
 
 namespace KzActors.Observables;
 
-/// <summary>Reduces a batch's samples to observables as they arrive, and says when each replica has run far enough.</summary>
+/// <summary>Reduces a batch's samples to observables as they arrive, and says when a replica has run far enough.</summary>
 internal sealed class BatchObserver
 {
     private const int Version = 1;
@@ -18,7 +17,7 @@ internal sealed class BatchObserver
     private readonly Retention retention;
     private readonly SiteMeans means;
     private readonly WallCounter counter;
-    private readonly Lane[] lanes;
+    private readonly ReplicaWatch[] lanes;
     private readonly HistoryRecorder[] histories;
     private readonly double[] phi2;
     private readonly double[] walls;
@@ -36,11 +35,12 @@ internal sealed class BatchObserver
         means = new SiteMeans(point.Sweep.Lattice.Sites, count);
         counter = new WallCounter(point.Sweep.Lattice, count);
         (phi2, walls, scratch) = (new double[count], new double[count], new double[count]);
-        lanes = [.. Enumerable.Range(0, count).Select(_ => new Lane())];
+        lanes = Array.ConvertAll(phi2, _ => new ReplicaWatch());
         histories =
         [
-            .. point.Sweep.Histories.Select(replica => replica - batch.FirstReplica).Where(lane => lane >= 0 && lane < count)
-                .Distinct().Select(lane => new HistoryRecorder(retention, point.Model.Species.Length, count, lane)),
+            .. point.Sweep.Histories
+                .Where(replica => replica >= batch.FirstReplica && replica < batch.FirstReplica + count)
+                .Select(replica => new HistoryRecorder(point, retention, count, replica - batch.FirstReplica)),
         ];
     }
 
@@ -53,7 +53,8 @@ internal sealed class BatchObserver
                 throw new InvalidDataException($"The saved observer belongs to {saved}, not to {batch}.");
             }
 
-            var observer = new BatchObserver(point, batch) { nextSample = reader.ReadInt32(), series = ExactSums.Read(reader) };
+            var observer = new BatchObserver(point, batch);
+            (observer.nextSample, observer.series) = (reader.ReadInt32(), ExactSums.Read(reader));
             Array.ForEach(observer.lanes, lane => lane.Read(reader));
             Array.ForEach(observer.histories, history => history.Read(reader));
             observer.finished = observer.lanes.Count(lane => lane.Finished);
@@ -71,7 +72,7 @@ internal sealed class BatchObserver
     /// <summary>Later values in a finished lane are ignored.</summary>
     public bool IsFinished(int lane) => lanes[lane].Finished;
 
-    /// <summary>Takes samples 0, 1, 2... in order.</summary>
+    /// <summary>Takes samples 0, 1, 2... in order. It allocates only what it keeps.</summary>
     public void Observe(Snapshot snapshot)
     {
         if (snapshot.Sample != nextSample)
@@ -90,24 +91,15 @@ internal sealed class BatchObserver
             means.OfSquares(snapshot.Phi, phi2);
         }
 
-        bool allRunning = finished == 0;
         int finishedBefore = finished;
-        Advance(snapshot);
-        if (snapshot.Phi is not null && (allRunning || finished > finishedBefore))
+        WatchForFreezeOut(snapshot);
+        if (snapshot.Phi is not null && (finishedBefore == 0 || finished > finishedBefore))
         {
-            counter.Count(snapshot.Phi, 0, walls);
-        }
-
-        for (int i = 0; finished > finishedBefore && i < lanes.Length; i++)
-        {
-            if (lanes[i].LastSample == snapshot.Sample)
-            {
-                (lanes[i].Walls, lanes[i].Phi2) = snapshot.Phi is null ? (null, null) : ((double?)walls[i], BinaryFormat.Finite(phi2[i]));
-            }
+            CountWalls(snapshot.Phi, snapshot.Sample);
         }
 
         // The time series covers only the samples that every replica reached.
-        if (allRunning)
+        if (finishedBefore == 0)
         {
             AppendToSeries(snapshot);
         }
@@ -117,7 +109,7 @@ internal sealed class BatchObserver
             var lane = lanes[history.Lane];
             if (!lane.Finished || lane.LastSample == snapshot.Sample)
             {
-                history.Observe(snapshot, point.Times[snapshot.Sample], isLast: lane.Finished);
+                history.Observe(snapshot, isLast: lane.Finished);
             }
         }
     }
@@ -130,24 +122,29 @@ internal sealed class BatchObserver
             throw new InvalidOperationException($"{lanes.Length - finished} replicas of {batch} have not finished.");
         }
 
-        var single = new WallCounter(point.Sweep.Lattice, 1);
-        var frozen = lanes.Select((lane, i) => (Replica: batch.FirstReplica + i, Lane: lane))
-            .Where(each => each.Lane.Watch.Outcome == FreezeOutcome.Frozen).ToList();
-        var corner = retention.FieldCorner;
-        return new BatchResult(batch, [.. lanes.Select((lane, i) => Row(batch.FirstReplica + i, lane, single))], series)
+        var (lattice, corner) = (point.Sweep.Lattice, retention.FieldCorner);
+        var single = new WallCounter(lattice, 1);
+        var (rows, fields) = (new ReplicaRow[lanes.Length], new List<FreezeOutField>());
+        for (int i = 0; i < lanes.Length; i++)
         {
-            Spectra = SpectrumSums.Of(point.Sweep.Lattice, frozen.Select(each => (each.Replica, each.Lane.Field!))),
-            Histories = [.. histories.Select(history => history.Result(batch.FirstReplica))],
-            Fields =
-            [
-                .. frozen.Where(each => each.Replica < retention.Fields).Select(each => new FreezeOutField(
-                    each.Replica, point.Times[each.Lane.FieldSample], corner.Extents, corner.Cut(each.Lane.Field!, 1, 0))),
-            ],
+            var (replica, lane) = (batch.FirstReplica + i, lanes[i]);
+            rows[i] = Row(replica, lane, single);
+            if (lane.Frozen && replica < retention.Fields)
+            {
+                fields.Add(new(replica, point.Times[lane.FieldSample], corner.Extents, corner.Cut(lane.Field!, 1, 0)));
+            }
+        }
+
+        double[]?[] frozen = Array.ConvertAll(lanes, lane => lane.Frozen ? lane.Field : null);
+        return new BatchResult(batch, rows, series)
+        {
+            Spectra = SpectrumSums.Of(lattice, batch.FirstReplica, frozen),
+            Histories = Array.ConvertAll(histories, history => history.Result(batch.FirstReplica)),
+            Fields = fields,
         };
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Advance(Snapshot snapshot)
+    private void WatchForFreezeOut(Snapshot snapshot)
     {
         bool isLast = snapshot.Sample == point.Times.Count - 1, stopsEarly = point.Sweep.Time.StopsAtFreezeOut;
         if (bifurcation is null && !isLast)
@@ -164,7 +161,7 @@ internal sealed class BatchObserver
                 continue;
             }
 
-            if (lane.Watch.Observe(phi2[i], phiStar, delta))
+            if (lane.FreezeOut.Observe(phi2[i], phiStar, delta))
             {
                 lane.FieldSample = snapshot.Sample;
                 double[] field = lane.Field ??= new double[point.Sweep.Lattice.Sites], phi = snapshot.Phi!;
@@ -174,10 +171,22 @@ internal sealed class BatchObserver
                 }
             }
 
-            if (isLast || (stopsEarly && lane.Watch.IsBeyondDoubt(delta)))
+            if (isLast || (stopsEarly && lane.FreezeOut.IsBeyondDoubt(delta)))
             {
                 lane.LastSample = snapshot.Sample;
                 finished++;
+            }
+        }
+    }
+
+    private void CountWalls(double[] phi, int sample)
+    {
+        counter.Count(phi, 0, walls);
+        for (int i = 0; finished > 0 && i < lanes.Length; i++)
+        {
+            if (lanes[i].LastSample == sample)
+            {
+                (lanes[i].Walls, lanes[i].Phi2) = (walls[i], phi2[i].IfFinite());
             }
         }
     }
@@ -197,10 +206,10 @@ internal sealed class BatchObserver
         }
     }
 
-    private ReplicaRow Row(int replica, Lane lane, WallCounter single)
+    private ReplicaRow Row(int replica, ReplicaWatch lane, WallCounter single)
     {
-        var row = new ReplicaRow(replica, lane.Watch.Outcome, point.Times[lane.LastSample], lane.Walls, lane.Phi2);
-        if (row.Outcome != FreezeOutcome.Frozen)
+        var row = new ReplicaRow(replica, lane.FreezeOut.Outcome, point.Times[lane.LastSample], lane.Walls, lane.Phi2);
+        if (!lane.Frozen)
         {
             return row;
         }
@@ -211,53 +220,18 @@ internal sealed class BatchObserver
         return row with
         {
             FreezeOutTime = Between(before, after),
-            GHat = BinaryFormat.Finite(Between(bifurcation.Distance(before) ?? double.NaN, bifurcation.Distance(after) ?? double.NaN)),
+            GHat = Between(bifurcation.Distance(before), bifurcation.Distance(after)),
             Rho = Density(WallThreshold * amplitude),
             RhoRaw = Density(0),
         };
 
-        double Between(double from, double to) => from + lane.Watch.Fraction * (to - from);
+        double? Between(double? from, double? to) => (from + lane.FreezeOut.Fraction * (to - from))?.IfFinite();
 
         double? Density(double threshold)
         {
             Span<double> count = [0];
             single.Count(lane.Field!, threshold, count);
             return bonds == 0 ? null : count[0] / bonds;
-        }
-    }
-
-    private sealed class Lane
-    {
-        public FreezeOutWatch Watch = new();
-
-        /// <summary>φ at the first sample past the latest crossing.</summary>
-        public double[]? Field { get; set; }
-
-        public int FieldSample { get; set; }
-
-        public int LastSample { get; set; } = -1;
-
-        public double? Walls { get; set; }
-
-        public double? Phi2 { get; set; }
-
-        public bool Finished => LastSample >= 0;
-
-        public void Write(BinaryWriter writer)
-        {
-            Watch.Write(writer);
-            writer.WriteArray<double>(Watch.Outcome == FreezeOutcome.Frozen ? Field : null);
-            writer.Write(FieldSample);
-            writer.Write(LastSample);
-            writer.WriteOptional(Walls);
-            writer.WriteOptional(Phi2);
-        }
-
-        public void Read(BinaryReader reader)
-        {
-            (Watch, Field) = (FreezeOutWatch.Read(reader), reader.ReadField());
-            (FieldSample, LastSample) = (reader.ReadInt32(), reader.ReadInt32());
-            (Walls, Phi2) = (reader.ReadOptional(), reader.ReadOptional());
         }
     }
 }

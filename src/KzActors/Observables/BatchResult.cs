@@ -18,15 +18,7 @@ internal sealed record BatchResult(Batch Batch, IReadOnlyList<ReplicaRow> Replic
     public required IReadOnlyList<FreezeOutField> Fields { get; init; }
 
     /// <exception cref="InvalidDataException">The bytes are damaged, or from a later release.</exception>
-    public static BatchResult FromBytes(byte[] bytes) => BinaryFormat.Decode(bytes, Version, "batch result", (reader, batch) =>
-        new BatchResult(batch, reader.ReadList(() => ReadRow(reader)), ExactSums.Read(reader))
-        {
-            Spectra = SpectrumSums.Read(reader),
-            Histories = reader.ReadList(() =>
-                new History(reader.ReadInt32(), [.. reader.ReadArray<int>()], reader.ReadList(reader.ReadFrame))),
-            Fields = reader.ReadList(() => new FreezeOutField(
-                reader.ReadInt32(), reader.ReadDouble(), [.. reader.ReadArray<int>()], reader.ReadArray<double>())),
-        });
+    public static BatchResult FromBytes(byte[] bytes) => BinaryFormat.Decode(bytes, Version, "batch result", Read);
 
     public byte[] ToBytes() => BinaryFormat.Encode(Version, Batch, writer =>
     {
@@ -48,9 +40,21 @@ internal sealed record BatchResult(Batch Batch, IReadOnlyList<ReplicaRow> Replic
         });
     });
 
-    private static ReplicaRow ReadRow(BinaryReader reader) =>
-        new(reader.ReadInt32(), (FreezeOutcome)reader.ReadByte(), reader.ReadDouble(), reader.ReadOptional(), reader.ReadOptional())
+    private static BatchResult Read(BinaryReader reader, Batch batch) =>
+        new(batch, reader.ReadList(() => ReadRow(reader)), ExactSums.Read(reader))
         {
+            Spectra = SpectrumSums.Read(reader),
+            Histories = reader.ReadList(() =>
+                new History(reader.ReadInt32(), [.. reader.ReadArray<int>()], reader.ReadList(reader.ReadFrame))),
+            Fields = reader.ReadList(() => new FreezeOutField(
+                reader.ReadInt32(), reader.ReadDouble(), [.. reader.ReadArray<int>()], reader.ReadArray<double>())),
+        };
+
+    private static ReplicaRow ReadRow(BinaryReader reader) =>
+        new(reader.ReadInt32(), (FreezeOutcome)reader.ReadByte(), reader.ReadDouble(), null, null)
+        {
+            Walls = reader.ReadOptional(),
+            Phi2 = reader.ReadOptional(),
             FreezeOutTime = reader.ReadOptional(),
             GHat = reader.ReadOptional(),
             Rho = reader.ReadOptional(),

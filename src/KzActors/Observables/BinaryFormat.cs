@@ -9,14 +9,22 @@ internal static class BinaryFormat
 {
     public static byte[] Encode(int version, Batch batch, Action<BinaryWriter> body)
     {
-        using var stream = new MemoryStream();
-        using var writer = new BinaryWriter(stream);
-        writer.Write(version);
-        writer.Write(batch.Point);
-        writer.Write(batch.FirstReplica);
-        writer.Write(batch.Replicas);
-        body(writer);
-        return stream.ToArray();
+        // A first pass only measures: growing a buffer of megabytes would cost several times as much as filling it.
+        var tally = new Tally();
+        WriteTo(tally);
+        var bytes = GC.AllocateUninitializedArray<byte>(tally.Bytes);
+        WriteTo(new MemoryStream(bytes));
+        return bytes;
+
+        void WriteTo(Stream stream)
+        {
+            using var writer = new BinaryWriter(stream);
+            writer.Write(version);
+            writer.Write(batch.Point);
+            writer.Write(batch.FirstReplica);
+            writer.Write(batch.Replicas);
+            body(writer);
+        }
     }
 
     /// <exception cref="InvalidDataException">The bytes are damaged, or of another version.</exception>
@@ -28,7 +36,7 @@ internal static class BinaryFormat
             int found = reader.ReadInt32();
             if (found != version)
             {
-                throw new InvalidDataException($"The {what} has format {found}, and this release reads format {version}.");
+                throw new InvalidDataException($"The {what} has format {found}; this release reads format {version}.");
             }
 
             var value = body(reader, new Batch(reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32()));
@@ -77,9 +85,7 @@ internal static class BinaryFormat
 
     public static void WriteOptional(this BinaryWriter writer, double? value) => writer.Write(value ?? double.NaN);
 
-    public static double? ReadOptional(this BinaryReader reader) => Finite(reader.ReadDouble());
-
-    public static double? Finite(double value) => double.IsFinite(value) ? value : null;
+    public static double? ReadOptional(this BinaryReader reader) => reader.ReadDouble().IfFinite();
 
     public static void Write(this BinaryWriter writer, Frame frame)
     {
@@ -92,12 +98,22 @@ internal static class BinaryFormat
         new(reader.ReadDouble(), reader.ReadList(reader.ReadArray<double>), reader.ReadField());
 
     /// <summary>A field that is absent was written as an empty one.</summary>
-    public static double[]? ReadField(this BinaryReader reader) => reader.ReadArray<double>() is [_, ..] field ? field : null;
+    public static double[]? ReadField(this BinaryReader reader) =>
+        reader.ReadArray<double>() is [_, ..] field ? field : null;
 
     private static int ReadLength(this BinaryReader reader, int itemBytes)
     {
         int length = reader.ReadInt32();
         long left = reader.BaseStream.Length - reader.BaseStream.Position;
         return length >= 0 && (long)length * itemBytes <= left ? length : throw new EndOfStreamException();
+    }
+
+    private sealed class Tally : MemoryStream
+    {
+        public int Bytes { get; private set; }
+
+        public override void Write(ReadOnlySpan<byte> buffer) => Bytes = checked(Bytes + buffer.Length);
+
+        public override void WriteByte(byte value) => Write([value]);
     }
 }

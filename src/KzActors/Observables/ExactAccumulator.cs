@@ -3,8 +3,9 @@ using System.Runtime.CompilerServices;
 namespace KzActors.Observables;
 
 /// <summary>
-/// Adds doubles or their squares with no rounding, so in any order: Kulisch's long accumulator, a fixed-point number wide
-/// enough for the square of every finite double. Carries wait in the upper half of each limb, which has room for 2^29 terms.
+/// Adds doubles or their squares with no rounding, so in any order: Kulisch's long accumulator, a fixed-point number
+/// wide enough for the square of every finite double. Carries wait in the upper half of each 64-bit limb, which has
+/// room for 2^29 terms.
 /// </summary>
 internal sealed class ExactAccumulator
 {
@@ -13,10 +14,16 @@ internal sealed class ExactAccumulator
 
     private const int LimbCount = 140;
 
+    [ThreadStatic]
+    private static ExactAccumulator? ofThread;
+
     private readonly long[] limbs = new long[LimbCount];
     private int low = LimbCount;
     private int high = -1;
     private bool finite = true;
+
+    /// <summary>An empty one for this thread. Whoever adds to it empties it again with <see cref="MoveTo"/>.</summary>
+    public static ExactAccumulator OfThread => ofThread ??= new();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<double> values)
@@ -102,8 +109,7 @@ internal sealed class ExactAccumulator
         int biased = (int)(bits >> 52) & 0x7FF;
         mantissa = bits & (1UL << 52) - 1 | (biased == 0 ? 0 : 1UL << 52);
         exponent = Math.Max(biased, 1) - 1075;
-        finite &= biased != 0x7FF;
-        return mantissa != 0 && biased != 0x7FF;
+        return biased == 0x7FF ? finite = false : mantissa != 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -111,11 +117,14 @@ internal sealed class ExactAccumulator
     {
         int limb = bit >> 5, shift = bit & 31;
         ulong above = magnitude >> 32 - shift;
-        limbs[limb] += sign * (uint)(magnitude << shift);
-        limbs[limb + 1] += sign * (uint)above;
-        limbs[limb + 2] += sign * (long)(above >> 32);
-        low = Math.Min(low, limb);
-        high = Math.Max(high, limb + 2);
+        var three = limbs.AsSpan(limb, 3);
+        three[0] += sign * (uint)(magnitude << shift);
+        three[1] += sign * (uint)above;
+        three[2] += sign * (long)(above >> 32);
+        if (limb < low || limb + 2 > high)
+        {
+            (low, high) = (Math.Min(low, limb), Math.Max(high, limb + 2));
+        }
     }
 }
 

@@ -6,14 +6,13 @@ namespace KzActors.Observables;
 /// <summary>A packed list of exact sums over replicas. Lists from different batches merge in any order.</summary>
 internal sealed class ExactSums
 {
-    private readonly ExactAccumulator accumulator = new();
     private List<uint> words = [];
 
     public static Estimate? EstimateOf(ReadOnlySpan<double> values)
     {
         var sums = new ExactSums();
         sums.AppendMoments(values);
-        return values.IsEmpty ? null : sums.Estimates(values.Length).First();
+        return values.IsEmpty ? null : sums.Estimates(values.Length)[0];
     }
 
     public static ExactSums Read(BinaryReader reader) => new() { words = [.. reader.ReadArray<uint>()] };
@@ -24,22 +23,22 @@ internal sealed class ExactSums
 
     public void AppendSum(ReadOnlySpan<double> values)
     {
-        accumulator.Add(values);
-        accumulator.MoveTo(words);
+        ExactAccumulator.OfThread.Add(values);
+        ExactAccumulator.OfThread.MoveTo(words);
     }
 
     /// <summary>Appends two sums, of the values and of their squares, which <see cref="Estimates"/> reads as one.</summary>
     public void AppendMoments(ReadOnlySpan<double> values)
     {
         AppendSum(values);
-        accumulator.AddSquares(values);
-        accumulator.MoveTo(words);
+        ExactAccumulator.OfThread.AddSquares(values);
+        ExactAccumulator.OfThread.MoveTo(words);
     }
 
     /// <summary>Adds entry to entry, and keeps only as many as both lists have.</summary>
     public void Merge(ExactSums other)
     {
-        var merged = new List<uint>(words.Count);
+        var (merged, accumulator) = (new List<uint>(words.Count), ExactAccumulator.OfThread);
         for (int mine = 0, theirs = 0; mine < words.Count && theirs < other.words.Count;)
         {
             PackedSum a = At(mine), b = other.At(theirs);
@@ -54,62 +53,71 @@ internal sealed class ExactSums
     }
 
     /// <summary>Each sum, rounded once.</summary>
-    public IEnumerable<double> Totals()
+    public double[] Totals()
     {
+        List<double> totals = [];
         for (int position = 0; position < words.Count;)
         {
-            yield return Next(ref position) is var (digits, exponent) ? Ratio(digits, 1, exponent) : double.NaN;
+            totals.Add(Next(ref position) is var (digits, exponent) ? Ratio(digits, 1, exponent) : double.NaN);
         }
+
+        return [.. totals];
     }
 
-    /// <summary>For each pair of moments over <paramref name="n"/> values. Null if one of them was not finite.</summary>
-    public IEnumerable<Estimate?> Estimates(int n)
+    /// <summary>For each pair of moments over <paramref name="n"/> values. Null if one value was not finite.</summary>
+    public Estimate?[] Estimates(int n)
     {
+        List<Estimate?> estimates = [];
         for (int position = 0; position < words.Count;)
         {
-            var (first, second) = (Next(ref position), Next(ref position));
-            if (first is not var (sum, sumExponent) || second is not var (squares, squaresExponent))
-            {
-                yield return null;
-                continue;
-            }
-
-            double mean = Ratio(sum, n, sumExponent);
-            if (n == 1)
-            {
-                yield return new Estimate(mean, null, null);
-                continue;
-            }
-
-            // n Σx² − (Σx)² is exact, so it is zero when the values are equal, however large they are.
-            int exponent = Math.Min(squaresExponent, 2 * sumExponent);
-            var spread = (n * squares << squaresExponent - exponent) - (sum * sum << 2 * sumExponent - exponent);
-            int scale = (int)spread.GetBitLength() / 2;
-            double root = Math.Sqrt(Ratio(spread, (long)n * (n - 1), -2 * scale));
-            double sd = Math.ScaleB(root, scale + exponent / 2);
-            yield return new Estimate(mean, sd, sd / Math.Sqrt(n));
+            var (sum, squares) = (Next(ref position), Next(ref position));
+            estimates.Add(sum is null || squares is null ? null : FromMoments(n, sum.Value, squares.Value));
         }
+
+        return [.. estimates];
+    }
+
+    private static Estimate FromMoments(int n, Binary sum, Binary squares)
+    {
+        double mean = Ratio(sum.Digits, n, sum.Exponent);
+        if (n == 1)
+        {
+            return new Estimate(mean, null, null);
+        }
+
+        // n Σx² − (Σx)² is exact, so it is zero when the values are equal, however large they are.
+        int exponent = Math.Min(squares.Exponent, 2 * sum.Exponent);
+        var spread = (n * squares.Digits << squares.Exponent - exponent)
+            - (sum.Digits * sum.Digits << 2 * sum.Exponent - exponent);
+        int scale = (int)spread.GetBitLength() / 2;
+        double sd = Math.ScaleB(Math.Sqrt(Ratio(spread, (long)n * (n - 1), -2 * scale)), scale + exponent / 2);
+        return new Estimate(mean, sd, sd / Math.Sqrt(n));
     }
 
     /// <summary>The double nearest to top / bottom × 2^exponent.</summary>
     private static double Ratio(BigInteger top, long bottom, int exponent)
     {
-        var (above, below) = (BigInteger.Abs(top), new BigInteger(bottom));
-        int shift = (int)(61 + below.GetBitLength() - above.GetBitLength());
-        var (quotient, rest) = BigInteger.DivRem(above << Math.Max(shift, 0), below << Math.Max(-shift, 0));
+        var size = BigInteger.Abs(top);
+        int shift = (int)(62 + BitOperations.Log2((ulong)bottom) - size.GetBitLength());
+        var above = shift >= 0 ? (UInt128)size << shift : (UInt128)(size >> -shift);
+        var (quotient, rest) = UInt128.DivRem(above, (ulong)bottom);
+        bool inexact = rest != 0 || (shift < 0 && BigInteger.TrailingZeroCount(size) < -shift);
 
-        // The quotient has bits to spare, and the lowest of them remembers a remainder, so converting it rounds correctly.
-        return top.Sign * Math.ScaleB((long)quotient | (rest.IsZero ? 0L : 1L), exponent - shift);
+        // The quotient has bits to spare and its lowest remembers a remainder, so converting it rounds correctly.
+        return top.Sign * Math.ScaleB((long)quotient | (inexact ? 1L : 0L), exponent - shift);
     }
 
     private PackedSum At(int position) => new(CollectionsMarshal.AsSpan(words)[position..]);
 
-    private (BigInteger Digits, int Exponent)? Next(ref int position)
+    private Binary? Next(ref int position)
     {
         var sum = At(position);
         position += sum.Words;
         var digits = new BigInteger(MemoryMarshal.AsBytes(sum.Digits), isUnsigned: true);
         int exponent = digits.IsZero ? 0 : 32 * sum.FirstLimb + ExactAccumulator.LowestExponent;
-        return sum.IsFinite ? (sum.IsNegative ? -digits : digits, exponent) : null;
+        return sum.IsFinite ? new Binary(sum.IsNegative ? -digits : digits, exponent) : null;
     }
+
+    /// <summary>Digits × 2^Exponent.</summary>
+    private readonly record struct Binary(BigInteger Digits, int Exponent);
 }

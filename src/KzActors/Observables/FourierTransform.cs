@@ -31,11 +31,19 @@ internal sealed class FourierTransform
             }
         }
 
+        // Sines are slow, so each of the 2·length-th roots of 1 is the product of two from short tables.
+        int side = (int)Math.Sqrt(2.0 * length) + 1;
+        Complex[] coarse = new Complex[side], fine = new Complex[side];
+        for (int k = 0; k < side; k++)
+        {
+            (coarse[k], fine[k]) = (Turn(-Math.PI * k * side / length), Turn(-Math.PI * k / length));
+        }
+
         roots = new Complex[length];
         for (long k = 0; k < length; k++)
         {
-            double angle = -Math.PI * (rest == 1 ? 2 * k : k * k % (2L * length)) / length;
-            roots[k] = new Complex(Operator.Cos.Apply([angle]), Operator.Sin.Apply([angle]));
+            var (many, few) = Math.DivRem((int)(rest == 1 ? 2 * k : k * k % (2L * length)), side);
+            roots[k] = coarse[many] * fine[few];
         }
 
         scratch = new Complex[rest == 1 ? length : BitOperations.RoundUpToPowerOf2(2 * (uint)length - 1)];
@@ -70,6 +78,8 @@ internal sealed class FourierTransform
 
         Array.Copy(from, values, length);
     }
+
+    private static Complex Turn(double angle) => new(PortableMath.Cos(angle), PortableMath.Sin(angle));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Pass(Complex[] from, Complex[] to, int radix, int done)

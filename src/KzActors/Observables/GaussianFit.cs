@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using KzActors.Expressions;
 using MathNet.Numerics.RootFinding;
 
@@ -12,7 +11,10 @@ internal static class GaussianFit
 {
     private const double FourLn2 = 2.772588722239781;
 
-    /// <summary>Null if the best width is too narrow for the lattice to resolve, or if the spectrum has no peak at 0.</summary>
+    /// <summary>The ratio of neighbouring widths in the search.</summary>
+    private const double Step = 1.3;
+
+    /// <summary>Null if the best width is too narrow for the lattice to resolve, or if S has no peak at 0.</summary>
     public static Gaussian? Of(Shells shells, double[] s)
     {
         if (s.Length < 2)
@@ -21,7 +23,6 @@ internal static class GaussianFit
         }
 
         // Brackets the best of all widths first: a noisy spectrum can have several local optima.
-        const double Step = 1.3;
         double narrowest = shells.Q[1] / 2.5, widest = 100 * shells.Q[^1], best = narrowest, mostExplained = 0;
         for (double width = narrowest; width < widest * Step; width *= Step)
         {
@@ -29,29 +30,30 @@ internal static class GaussianFit
             (best, mostExplained) = explained > mostExplained ? (width, explained) : (best, mostExplained);
         }
 
-        if (best == narrowest || best >= widest
-            || !Brent.TryFindRoot(width => Try(shells, s, width).Slope, best / Step, best * Step, 1e-12 * best + 1e-14, 100, out double root))
-        {
-            return null;
-        }
-
-        return new Gaussian(Try(shells, s, root).Height, root);
+        return best == narrowest || best >= widest ? null : Within(best, shells, s);
     }
 
-    /// <returns>The best height; the norm of the part of S that it explains; and a number with the sign of that norm's slope.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>The same, but quicker if the width is close to one that is known.</summary>
+    public static Gaussian? Near(double width, Shells shells, double[] s) => Within(width, shells, s) ?? Of(shells, s);
+
+    private static Gaussian? Within(double near, Shells shells, double[] s) => Brent.TryFindRoot(
+        width => Try(shells, s, width).Slope, near / Step, near * Step, 1e-12 * near + 1e-14, 100, out double root)
+        ? new Gaussian(Try(shells, s, root).Height, root)
+        : null;
+
+    /// <returns>The best height, the norm of the part of S it explains, and a multiple of that norm's slope.</returns>
     private static (double Height, double Explained, double Slope) Try(Shells shells, double[] s, double width)
     {
         double overlap = 0, norm = 0, overlapMoment = 0, normMoment = 0;
         for (int shell = 0; shell < s.Length; shell++)
         {
             double x = FourLn2 * shells.Q[shell] * shells.Q[shell] / (width * width);
-            if (x > 80)
+            if (x > 45)
             {
                 break;
             }
 
-            double bell = Operator.Exp.Apply([-x]), weighted = shells.Modes[shell] * bell;
+            double bell = PortableMath.Exp(-x), weighted = shells.Modes[shell] * bell;
             overlap += weighted * s[shell];
             norm += weighted * bell;
             overlapMoment += weighted * s[shell] * x;

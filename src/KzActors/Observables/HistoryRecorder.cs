@@ -1,29 +1,45 @@
+using KzActors.Models;
+
 namespace KzActors.Observables;
 
 /// <summary>
-/// Keeps one replica's first and last sample and every 2^k-th between them. How long it will run is not known in advance,
-/// so whenever there are too many frames every other one is dropped.
+/// Keeps one replica's first and last sample and every 2^k-th between them. How long it will run is not known in
+/// advance, so whenever there are too many frames every other one is dropped.
 /// </summary>
-internal sealed class HistoryRecorder(Retention retention, int species, int lanes, int lane)
+internal sealed class HistoryRecorder(Point point, Retention retention, int lanes, int lane)
 {
     private List<Frame> frames = [];
     private int stride = 1;
 
+    /// <summary>The arrays of dropped frames, to be filled again.</summary>
+    private readonly Stack<Frame> spare = [];
+
     public int Lane => lane;
 
-    public void Observe(Snapshot snapshot, double time, bool isLast)
+    public void Observe(Snapshot snapshot, bool isLast)
     {
         if (snapshot.Sample % stride == 0 && !isLast && frames.Count >= retention.Frames - 1)
         {
-            frames = [.. frames.Where((_, index) => index % 2 == 0)];
-            stride *= 2;
+            Thin();
         }
 
-        if (snapshot.Sample % stride == 0 || isLast)
+        if (snapshot.Sample % stride != 0 && !isLast)
         {
-            var counts = Array.ConvertAll(snapshot.Quantities[..species], Cut);
-            frames.Add(new Frame(time, counts, snapshot.Phi is null ? null : Cut(snapshot.Phi)));
+            return;
         }
+
+        var frame = spare.TryPop(out var used) ? used : Blank();
+        for (int species = 0; species < frame.Counts.Length; species++)
+        {
+            retention.HistoryCorner.Cut(snapshot.Quantities[species], lanes, lane, frame.Counts[species]);
+        }
+
+        if (snapshot.Phi is not null)
+        {
+            retention.HistoryCorner.Cut(snapshot.Phi, lanes, lane, frame.Phi!);
+        }
+
+        frames.Add(frame with { Time = point.Times[snapshot.Sample] });
     }
 
     public History Result(int firstReplica) => new(firstReplica + lane, retention.HistoryCorner.Extents, [.. frames]);
@@ -34,7 +50,23 @@ internal sealed class HistoryRecorder(Retention retention, int species, int lane
         writer.WriteList(frames, writer.Write);
     }
 
-    public void Read(BinaryReader reader) => (stride, frames) = (reader.ReadInt32(), [.. reader.ReadList(reader.ReadFrame)]);
+    public void Read(BinaryReader reader) =>
+        (stride, frames) = (reader.ReadInt32(), [.. reader.ReadList(reader.ReadFrame)]);
 
-    private double[] Cut(double[] field) => retention.HistoryCorner.Cut(field, lanes, lane);
+    private Frame Blank()
+    {
+        double[] Field() => new double[retention.HistoryCorner.Sites];
+        return new Frame(0, [.. point.Model.Species.Select(_ => Field())], point.Model.OrderParameter is null ? null : Field());
+    }
+
+    private void Thin()
+    {
+        for (int dropped = 1; dropped < frames.Count; dropped += 2)
+        {
+            spare.Push(frames[dropped]);
+        }
+
+        frames = [.. frames.Where((_, index) => index % 2 == 0)];
+        stride *= 2;
+    }
 }

@@ -3,13 +3,13 @@ using KzActors.Models;
 namespace KzActors.Observables;
 
 /// <summary>The finished batches of one point, folded together.</summary>
-internal sealed class PointResults(int replicas, Lazy<Shells> shells)
+internal sealed class PointResults(Sweep sweep)
 {
-    private readonly ReplicaRow?[] rows = new ReplicaRow?[replicas];
-    private readonly SpectrumSums spectra = new();
+    private readonly ReplicaRow?[] rows = new ReplicaRow?[sweep.Replicas];
     private readonly List<History> histories = [];
     private readonly List<FreezeOutField> fields = [];
-    private (StructureFactor Mean, double? WidthError)? spectrum;
+    private SpectrumSums? spectra = new();
+    private StructureFactor? spectrum;
     private ExactSums? series;
     private int finished;
 
@@ -19,7 +19,7 @@ internal sealed class PointResults(int replicas, Lazy<Shells> shells)
 
     public IReadOnlyList<FreezeOutField> Fields => [.. fields.OrderBy(each => each.Replica)];
 
-    public (StructureFactor Mean, double? WidthError)? Spectrum => spectrum ??= spectra.Reduce(shells);
+    public StructureFactor? Spectrum => spectrum ??= spectra?.Mean(sweep.Lattice);
 
     public void Add(BatchResult result)
     {
@@ -42,21 +42,29 @@ internal sealed class PointResults(int replicas, Lazy<Shells> shells)
         finished += result.Replicas.Count;
         series?.Merge(result.Series);
         series ??= result.Series.Copy();
-        spectra.Merge(result.Spectra);
+        spectra!.Merge(result.Spectra);
         spectrum = null;
         histories.AddRange(result.Histories);
         fields.AddRange(result.Fields);
+        if (finished == rows.Length)
+        {
+            // The sums take some fifty times the room of their mean.
+            (spectrum, spectra) = (Spectrum, null);
+        }
     }
 
     public List<TimeSeriesRow> TimeSeries(Point point)
     {
-        var model = point.Model;
-        int ofPhi = model.OrderParameter is null ? 0 : 2;
-        return
-        [
-            .. (series?.Estimates(finished) ?? []).Chunk(ofPhi + model.Species.Length + model.Outputs.Length)
-                .Select((cells, sample) => new TimeSeriesRow(
-                    point.Times[sample], ofPhi == 0 ? null : cells[0], ofPhi == 0 ? null : cells[1], [.. cells.AsSpan(ofPhi)])),
-        ];
+        int ofPhi = point.Model.OrderParameter is null ? 0 : 2;
+        int width = ofPhi + point.Model.Species.Length + point.Model.Outputs.Length;
+        var cells = series?.Estimates(finished) ?? [];
+        List<TimeSeriesRow> table = [];
+        for (int at = 0; at < cells.Length; at += width)
+        {
+            var (phi2, walls) = ofPhi == 0 ? (null, null) : (cells[at], cells[at + 1]);
+            table.Add(new(point.Times[table.Count], phi2, walls, [.. cells.AsSpan(at + ofPhi, width - ofPhi)]));
+        }
+
+        return table;
     }
 }

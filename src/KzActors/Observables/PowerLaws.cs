@@ -54,7 +54,7 @@ internal static class PowerLaws
                 term *= cos2 * (power + 1) / (power + 2);
             }
 
-            double angle = Operator.Atan.Apply([t / Math.Sqrt(freedom)]);
+            double angle = PortableMath.Atan(t / Math.Sqrt(freedom));
             return (freedom % 2 == 0 ? sin * sum : 2 / Math.PI * (angle + sin * sum)) - 0.95;
         },
         1.9,
@@ -65,21 +65,23 @@ internal static class PowerLaws
         string observable, Func<SummaryRow, (double? Mean, double? Se)> of, int axis, string parameter, SummaryRow[] line)
     {
         SummaryRow[] rows = [.. line.Where(row => row.Swept[axis] > 0 && of(row).Mean > 0)];
-        double[] x = [.. rows.Select(row => Operator.Log.Apply([row.Swept[axis]]))];
-        double[] y = [.. rows.Select(row => Operator.Log.Apply([of(row).Mean!.Value]))];
+        double[] x = [.. rows.Select(row => PortableMath.Log(row.Swept[axis]))];
+        double[] y = [.. rows.Select(row => PortableMath.Log(of(row).Mean!.Value))];
         if (x.Distinct().Count() < 2 || (rows.Length == 2 && rows.Any(row => of(row).Se is null)))
         {
             return null;
         }
 
         double xMean = Sum(i => x[i]) / x.Length, yMean = Sum(i => y[i]) / y.Length;
-        double spread = Sum(i => Square(x[i] - xMean)), slope = Sum(i => (x[i] - xMean) * (y[i] - yMean)) / spread;
+        double spread = Sum(i => Square(x[i] - xMean));
+        double slope = Sum(i => (x[i] - xMean) * (y[i] - yMean)) / spread;
 
         // A few points can fall on a line by luck, so the interval is never narrower than their own errors allow.
-        double sampling = Math.Sqrt(Sum(i => Square((x[i] - xMean) * (of(rows[i]).Se / of(rows[i]).Mean ?? 0)))) / spread;
+        double[] errors = [.. rows.Select(row => of(row).Se / of(row).Mean ?? 0)];
+        double sampling = Math.Sqrt(Sum(i => Square((x[i] - xMean) * errors[i]))) / spread;
         double residuals = Sum(i => Square(y[i] - yMean - slope * (x[i] - xMean)));
         double scatter = x.Length == 2 ? 0 : Student95(x.Length - 2) * Math.Sqrt(residuals / (x.Length - 2) / spread);
-        double half = Math.Max(scatter, Normal95 * sampling), prefactor = Operator.Exp.Apply([yMean - slope * xMean]);
+        double half = Math.Max(scatter, Normal95 * sampling), prefactor = PortableMath.Exp(yMean - slope * xMean);
         return new FitRow(
             observable, axis, parameter, slope, slope - half, slope + half, prefactor, [.. rows.Select(row => row.Point)]);
 

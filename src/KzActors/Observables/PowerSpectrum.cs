@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using KzActors.Lattices;
 
 namespace KzActors.Observables;
@@ -7,14 +6,13 @@ namespace KzActors.Observables;
 /// <summary>|FFT φ|² / sites of one field at a time, averaged over shells.</summary>
 internal sealed class PowerSpectrum(Lattice lattice)
 {
-    private readonly Shells shells = new(lattice);
-    private readonly FourierTransform[] transforms = [.. lattice.Size.Select(extent => new FourierTransform(extent))];
+    private readonly Shells shells = Shells.Of(lattice);
+    private readonly FourierTransform[] transforms = [.. lattice.Size.Select(size => new FourierTransform(size))];
     private readonly Complex[][] lines = [.. lattice.Size.Select(extent => new Complex[extent])];
     private readonly Complex[] modes = new Complex[lattice.Sites];
     private readonly double[] power = new double[lattice.Sites];
 
     /// <summary>NaN counts as 0.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Of(double[] phi)
     {
         for (int site = 0; site < modes.Length; site++)
@@ -44,7 +42,8 @@ internal sealed class PowerSpectrum(Lattice lattice)
 
         for (int mode = 0; mode < modes.Length; mode++)
         {
-            power[mode] = (modes[mode].Real * modes[mode].Real + modes[mode].Imaginary * modes[mode].Imaginary) / modes.Length;
+            var (real, imaginary) = (modes[mode].Real, modes[mode].Imaginary);
+            power[mode] = (real * real + imaginary * imaginary) / modes.Length;
         }
 
         return shells.Average(power);

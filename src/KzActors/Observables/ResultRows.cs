@@ -84,7 +84,11 @@ internal sealed record FreezeOutField(int Replica, double Time, ImmutableArray<i
 /// <param name="Modes">How many Fourier modes each shell holds.</param>
 /// <param name="Fit">Null where S has no peak at q = 0 that the lattice resolves.</param>
 internal sealed record StructureFactor(
-    ImmutableArray<double> Q, ImmutableArray<double> S, ImmutableArray<int> Modes, Gaussian? Fit);
+    ImmutableArray<double> Q, ImmutableArray<double> S, ImmutableArray<int> Modes, Gaussian? Fit)
+{
+    /// <summary>The standard error of the fit's width, where it was measured from more than one replica.</summary>
+    public double? WidthError { get; init; }
+}
 
 /// <param name="Width">The full width at half maximum, Γ.</param>
 internal readonly record struct Gaussian(double Height, double Width)

@@ -4,12 +4,14 @@ using KzActors.Models;
 namespace KzActors.Observables;
 
 /// <summary>
-/// How much of the fields is kept for fields.h5 and the figures. It follows from the sweep alone, never from the batches.
-/// A lattice that is too large is cropped to a corner, since skipping sites would destroy the domains.
+/// How much of the fields is kept for fields.h5 and the figures: for a whole sweep, about 2^24 numbers of histories and
+/// 2^22 of freeze-out fields. It follows from the sweep alone, never from the batches. A lattice that is too large is
+/// cropped to a corner, since skipping sites would destroy the domains.
 /// </summary>
 internal sealed class Retention
 {
-    private const int MostFrames = 900;
+    private const int FewestFrames = 8;
+    private const int MostFrames = 512;
     private const int MostFields = 256;
 
     public Retention(Sweep sweep)
@@ -17,11 +19,12 @@ internal sealed class Retention
         var lattice = sweep.Lattice;
         int perSite = sweep.Model.Species.Length + 1;
         long histories = (long)sweep.PointCount * Math.Max(sweep.Histories.Length, 1);
-        int perHistory = (int)Math.Clamp((1 << 24) / histories, 1 << 12, 1 << 20);
-        HistoryCorner = new Corner(lattice, Math.Min(perHistory / (8 * perSite), lattice.Dimensions == 1 ? 2048 : 16384));
-        Frames = Math.Clamp(perHistory / (perSite * HistoryCorner.Sites), 8, MostFrames);
+        int perHistory = (int)Math.Clamp((1 << 24) / histories, 1 << 8, 1 << 20);
+        int mostSites = lattice.Dimensions == 1 ? 2048 : 16384;
+        HistoryCorner = new Corner(lattice, Math.Min(perHistory / (FewestFrames * perSite), mostSites));
+        Frames = Math.Clamp(perHistory / (perSite * HistoryCorner.Sites), FewestFrames, MostFrames);
 
-        int perPoint = Math.Max((1 << 22) / sweep.PointCount, 1 << 10);
+        int perPoint = Math.Max((1 << 22) / sweep.PointCount, 1 << 8);
         FieldCorner = new Corner(lattice, Math.Min(perPoint, 1 << 20));
         Fields = Math.Min(perPoint / FieldCorner.Sites, MostFields);
     }
@@ -58,13 +61,14 @@ internal sealed class Corner
 
     public int Sites { get; }
 
-    /// <summary>Copies one lane of a batch's field.</summary>
-    public double[] Cut(double[] field, int lanes, int lane)
+    /// <summary>Copies one lane of a batch's field, into a new array unless one is given.</summary>
+    public double[] Cut(double[] field, int lanes, int lane, double[]? cut = null)
     {
-        var cut = new double[Sites];
+        cut ??= new double[Sites];
         for (int row = 0; row < Sites / Extents[0]; row++)
         {
-            int first = Extents.Length == 1 ? 0 : (row / Extents[1] * lattice.Size[1] + row % Extents[1]) * lattice.Size[0];
+            int wholeRow = Extents.Length == 1 ? 0 : row / Extents[1] * lattice.Size[1] + row % Extents[1];
+            int first = wholeRow * lattice.Size[0];
             var line = cut.AsSpan(row * Extents[0], Extents[0]);
             for (int x = 0; x < line.Length; x++)
             {

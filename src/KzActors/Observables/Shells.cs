@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using KzActors.Lattices;
 
 namespace KzActors.Observables;
@@ -11,12 +12,14 @@ internal sealed class Shells
 {
     private const int SignificantBits = 11;
 
-    private readonly int[] shellOfMode;
+    private static readonly ConditionalWeakTable<Lattice, Shells> Known = [];
 
-    public Shells(Lattice lattice)
+    private readonly ushort[] shellOfMode;
+
+    private Shells(Lattice lattice)
     {
         int longest = lattice.Size.Max();
-        shellOfMode = new int[lattice.Sites];
+        shellOfMode = new ushort[lattice.Sites];
         var modes = new int[Index(longest) + 1];
         var squares = new double[modes.Length];
         for (int mode = 0; mode < shellOfMode.Length; mode++)
@@ -29,7 +32,7 @@ internal sealed class Shells
                 square += steps * steps;
             }
 
-            int shell = shellOfMode[mode] = Index((int)(Math.Sqrt(square) + 0.5));
+            int shell = shellOfMode[mode] = (ushort)Index((int)(Math.Sqrt(square) + 0.5));
             modes[shell]++;
             squares[shell] += square;
         }
@@ -38,7 +41,7 @@ internal sealed class Shells
         int[] occupied = [.. Enumerable.Range(0, modes.Length).Where(shell => modes[shell] > 0)];
         for (int mode = 0; occupied[^1] >= occupied.Length && mode < shellOfMode.Length; mode++)
         {
-            shellOfMode[mode] = Array.BinarySearch(occupied, shellOfMode[mode]);
+            shellOfMode[mode] = (ushort)Array.BinarySearch(occupied, shellOfMode[mode]);
         }
 
         Modes = [.. occupied.Select(shell => modes[shell])];
@@ -50,7 +53,12 @@ internal sealed class Shells
 
     public ImmutableArray<int> Modes { get; }
 
-    /// <summary>Each shell's mean of a value that is given for every mode, numbered like the sites.</summary>
+    /// <summary>The shell of a mode. Modes are numbered like the sites.</summary>
+    public int this[int mode] => shellOfMode[mode];
+
+    public static Shells Of(Lattice lattice) => Known.GetValue(lattice, _ => new Shells(lattice));
+
+    /// <summary>Each shell's mean of a value that is given for every mode.</summary>
     public double[] Average(ReadOnlySpan<double> byMode)
     {
         var means = new double[Q.Length];

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace KzActors.Observables;
 
@@ -11,9 +12,6 @@ namespace KzActors.Observables;
 internal sealed class SiteMeans(int sites, int lanes)
 {
     private const int Strands = 8;
-
-    /// <summary>Rows that a column's sum stays in a register for.</summary>
-    private const int Tile = 16;
 
     private readonly double[] strands = new double[Math.Min(sites, Strands) * lanes];
 
@@ -27,56 +25,51 @@ internal sealed class SiteMeans(int sites, int lanes)
     /// <summary>NaN counts as 0.</summary>
     public void OfSquares(double[] field, Span<double> means) => Reduce<Square>(field, means);
 
+    /// <summary>Sums each column from the first row on. The last row may be short.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Reduce<TTerm>(double[] field, Span<double> means)
+    private static void SumRows<TTerm>(ReadOnlySpan<double> rows, Span<double> sums)
         where TTerm : struct, ITerm
     {
-        int row = strands.Length, width = Vector<double>.Count, total = sites * lanes;
-        ref double values = ref field.AsSpan(0, total)[0];
-        Span<double> sums = strands;
+        int width = Vector<double>.Count;
+        nuint row = (nuint)sums.Length;
+        ref double totals = ref MemoryMarshal.GetReference(sums);
         sums.Clear();
-        for (int start = 0, length; start < total; start += length)
+        for (; sums.Length % width == 0 && rows.Length / 4 >= sums.Length; rows = rows[(4 * sums.Length)..])
         {
-            length = (int)Math.Min(total - start, (long)Tile * row);
-
-            // A vector whose column has a last, partial row is left to the scalar loop if it would straddle that row's end.
-            int partial = length % row;
-            for (int column = 0; column < Math.Min(row, length);)
+            ref double first = ref MemoryMarshal.GetReference(rows);
+            for (nuint at = 0; at < row; at += (nuint)width)
             {
-                bool whole = column + width <= (column < partial ? partial : row);
-                var sum = whole ? Vector.LoadUnsafe(ref sums[column]) : new Vector<double>(sums[column]);
-                nuint at = (nuint)(start + column), end = (nuint)(start + length);
-                if (whole)
-                {
-                    for (; at < end; at += (nuint)row)
-                    {
-                        sum += TTerm.Of(Vector.LoadUnsafe(ref values, at));
-                    }
-
-                    sum.StoreUnsafe(ref sums[column]);
-                    column += width;
-                }
-                else
-                {
-                    for (; at < end; at += (nuint)row)
-                    {
-                        sum += TTerm.Of(new Vector<double>(Unsafe.Add(ref values, at)));
-                    }
-
-                    sums[column++] = sum[0];
-                }
+                (Vector.LoadUnsafe(ref totals, at)
+                    + TTerm.Of(Vector.LoadUnsafe(ref first, at))
+                    + TTerm.Of(Vector.LoadUnsafe(ref first, at + row))
+                    + TTerm.Of(Vector.LoadUnsafe(ref first, at + 2 * row))
+                    + TTerm.Of(Vector.LoadUnsafe(ref first, at + 3 * row))).StoreUnsafe(ref totals, at);
             }
         }
 
-        for (int lane = 0; lane < lanes; lane++)
+        for (int length; (length = Math.Min(rows.Length, sums.Length)) > 0; rows = rows[length..])
         {
-            double sum = 0;
-            for (int at = lane; at < row; at += lanes)
+            int at = 0;
+            for (; at + width <= length; at += width)
             {
-                sum += sums[at];
+                (new Vector<double>(sums[at..]) + TTerm.Of(new Vector<double>(rows[at..]))).CopyTo(sums[at..]);
             }
 
-            means[lane] = sum / sites;
+            for (; at < length; at++)
+            {
+                sums[at] += TTerm.Of(new Vector<double>(rows[at]))[0];
+            }
+        }
+    }
+
+    private void Reduce<TTerm>(double[] field, Span<double> means)
+        where TTerm : struct, ITerm
+    {
+        SumRows<TTerm>(field.AsSpan(0, sites * lanes), strands);
+        SumRows<Value>(strands, means);
+        foreach (ref double mean in means)
+        {
+            mean /= sites;
         }
     }
 
@@ -88,6 +81,7 @@ internal sealed class SiteMeans(int sites, int lanes)
     private readonly struct Square : ITerm
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector<double> Of(Vector<double> x) => Vector.AndNot(x * x, Vector.IsNaN(x));
+        public static Vector<double> Of(Vector<double> x) => Vector.ConditionalSelect(
+            Vector.IsNaN(x), Vector<double>.Zero, x * x);
     }
 }

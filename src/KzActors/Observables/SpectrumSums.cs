@@ -13,26 +13,24 @@ internal sealed class SpectrumSums
     private readonly int[] counts = new int[Groups];
     private readonly ExactSums?[] sums = new ExactSums?[Groups];
 
-    public static SpectrumSums Of(Lattice lattice, IEnumerable<(int Replica, double[] Phi)> fields)
+    /// <param name="fields">φ at freeze-out of consecutive replicas, and null for those that did not freeze.</param>
+    public static SpectrumSums Of(Lattice lattice, int firstReplica, double[]?[] fields)
     {
         var result = new SpectrumSums();
         PowerSpectrum? spectrum = null;
-        foreach (var group in fields.GroupBy(field => field.Replica % Groups))
+        for (int first = 0; first < Groups; first++)
         {
-            spectrum ??= new PowerSpectrum(lattice);
-            double[][] spectra = [.. group.Select(field => spectrum.Of(field.Phi))];
-            var column = new double[spectra.Length];
-            var total = result.sums[group.Key] = new ExactSums();
-            result.counts[group.Key] = spectra.Length;
-            for (int shell = 0; shell < spectra[0].Length; shell++)
+            List<double[]> spectra = [];
+            for (int lane = first; lane < fields.Length; lane += Groups)
             {
-                for (int i = 0; i < column.Length; i++)
+                if (fields[lane] is { } field)
                 {
-                    column[i] = spectra[i][shell];
+                    spectra.Add((spectrum ??= new PowerSpectrum(lattice)).Of(field));
                 }
-
-                total.AppendSum(column);
             }
+
+            int group = (firstReplica + first) % Groups;
+            (result.counts[group], result.sums[group]) = (spectra.Count, spectra.Count == 0 ? null : Sum(spectra));
         }
 
         return result;
@@ -72,40 +70,65 @@ internal sealed class SpectrumSums
         }
     }
 
-    /// <summary>The mean structure factor, and the standard error of its width. Null if no replica froze.</summary>
-    public (StructureFactor Mean, double? WidthError)? Reduce(Lazy<Shells> lazyShells)
+    /// <summary>The mean structure factor. Null if no replica froze.</summary>
+    public StructureFactor? Mean(Lattice lattice)
     {
-        int[] groups = [.. Enumerable.Range(0, Groups).Where(group => counts[group] > 0)];
-        if (groups.Length == 0)
+        int replicas = counts.Sum();
+        if (replicas == 0)
         {
             return null;
         }
 
-        var shells = lazyShells.Value;
-        double[][] totals = [.. sums.Select(sum => sum?.Totals().ToArray() ?? [])];
-        double[] all = MeanWithout(-1);
+        var shells = Shells.Of(lattice);
+        double[]?[] totals = Array.ConvertAll(sums, sum => sum?.Totals());
+        double[] all = MeanWithout(null);
         var mean = new StructureFactor(shells.Q, [.. all], shells.Modes, GaussianFit.Of(shells, all));
-        if (mean.Fit is null || groups.Length == 1)
+        if (mean.Fit is not { } fit || counts.Contains(replicas))
         {
-            return (mean, null);
+            return mean;
         }
 
-        double[] widths = [.. groups.Select(group => GaussianFit.Of(shells, MeanWithout(group))?.Width ?? double.NaN)];
-        return (mean, ExactSums.EstimateOf(widths)?.Se * (groups.Length - 1));
+        List<double> widths = [];
+        for (int group = 0; group < Groups; group++)
+        {
+            if (counts[group] > 0)
+            {
+                widths.Add(GaussianFit.Near(fit.Width, shells, MeanWithout(group))?.Width ?? double.NaN);
+            }
+        }
 
-        double[] MeanWithout(int omitted)
+        return mean with { WidthError = ExactSums.EstimateOf([.. widths])?.Se * (widths.Count - 1) };
+
+        double[] MeanWithout(int? omitted)
         {
             var values = new double[shells.Q.Length];
-            double replicas = groups.Where(group => group != omitted).Sum(group => counts[group]);
-            foreach (int group in groups.Where(group => group != omitted))
+            double share = 1.0 / (replicas - (omitted is null ? 0 : counts[omitted.Value]));
+            for (int group = 0; group < Groups; group++)
             {
-                for (int shell = 0; shell < values.Length; shell++)
+                double[] total = group == omitted ? [] : totals[group] ?? [];
+                for (int shell = 0; shell < total.Length; shell++)
                 {
-                    values[shell] += totals[group][shell] / replicas;
+                    values[shell] += share * total[shell];
                 }
             }
 
             return values;
         }
+    }
+
+    private static ExactSums Sum(List<double[]> spectra)
+    {
+        var (total, column) = (new ExactSums(), new double[spectra.Count]);
+        for (int shell = 0; shell < spectra[0].Length; shell++)
+        {
+            for (int i = 0; i < column.Length; i++)
+            {
+                column[i] = spectra[i][shell];
+            }
+
+            total.AppendSum(column);
+        }
+
+        return total;
     }
 }

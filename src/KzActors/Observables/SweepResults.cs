@@ -9,7 +9,6 @@ internal sealed class SweepResults(Sweep sweep)
     private readonly PointResults?[] points = new PointResults?[sweep.PointCount];
     private readonly SortedDictionary<int, string> failures = [];
     private readonly Dictionary<int, IReadOnlyList<Prediction>> predictions = [];
-    private readonly Lazy<Shells> shells = new(() => new Shells(sweep.Lattice));
     private SummaryRow[]? summary;
     private List<FitRow>? fits;
 
@@ -20,14 +19,15 @@ internal sealed class SweepResults(Sweep sweep)
 
     public IReadOnlyList<FitRow> Fits => fits ??= PowerLaws.Fit(sweep, Summary);
 
-    public IReadOnlyList<FailedPoint> Failed => [.. failures.Select(failure => new FailedPoint(failure.Key, failure.Value))];
+    public IReadOnlyList<FailedPoint> Failed =>
+        [.. failures.Select(failure => new FailedPoint(failure.Key, failure.Value))];
 
     /// <summary>A batch that was added before is ignored, and so is one of a failed point.</summary>
     public void Add(BatchResult result)
     {
         if (!failures.ContainsKey(result.Batch.Point))
         {
-            (points[result.Batch.Point] ??= new PointResults(sweep.Replicas, shells)).Add(result);
+            (points[result.Batch.Point] ??= new PointResults(sweep)).Add(result);
             (summary, fits) = (null, null);
         }
     }
@@ -42,19 +42,22 @@ internal sealed class SweepResults(Sweep sweep)
     public IReadOnlyList<ReplicaRow> Replicas(int point) => points[point]?.Replicas ?? [];
 
     /// <summary>The samples that every replica reached.</summary>
-    public IReadOnlyList<TimeSeriesRow> TimeSeries(int point) => points[point]?.TimeSeries(sweep.PointAt(point)) ?? [];
+    public IReadOnlyList<TimeSeriesRow> TimeSeries(int point) =>
+        points[point]?.TimeSeries(sweep.PointAt(point)) ?? [];
 
     public IReadOnlyList<History> Histories(int point) => points[point]?.Histories ?? [];
 
     public IReadOnlyList<FreezeOutField> Fields(int point) => points[point]?.Fields ?? [];
 
     /// <summary>Null if no replica froze out.</summary>
-    public StructureFactor? StructureFactor(int point) => points[point]?.Spectrum?.Mean;
+    public StructureFactor? StructureFactor(int point) => points[point]?.Spectrum;
 
     /// <summary>The paper's prediction, then the lattice's; none if the model has no control.</summary>
-    public IReadOnlyList<Prediction> Theory(int point) => predictions.TryGetValue(point, out var known)
-        ? known
-        : predictions[point] = sweep.Model.Control is null ? [] : Prediction.At(sweep.PointAt(point));
+    public IReadOnlyList<Prediction> Theory(int point) => sweep.Model.Control is null ? [] : Predictions(point);
+
+    /// <summary>The paper's prediction, then the lattice's, even if all they hold is why there is none.</summary>
+    public IReadOnlyList<Prediction> Predictions(int point) =>
+        predictions.TryGetValue(point, out var known) ? known : predictions[point] = Prediction.At(sweep.PointAt(point));
 
     private SummaryRow Summarise(int point)
     {
@@ -75,10 +78,11 @@ internal sealed class SweepResults(Sweep sweep)
             Rho = Over(replica => replica.Rho),
             RhoRaw = Over(replica => replica.RhoRaw),
             Walls = Over(replica => replica.Walls),
-            Gamma = spectrum?.Mean.Fit?.Width,
+            Gamma = spectrum?.Fit?.Width,
             GammaSe = spectrum?.WidthError,
         };
 
-        Estimate? Over(Func<ReplicaRow, double?> value) => ExactSums.EstimateOf([.. replicas.Select(value).OfType<double>()]);
+        Estimate? Over(Func<ReplicaRow, double?> value) =>
+            ExactSums.EstimateOf([.. replicas.Select(value).OfType<double>()]);
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using KzActors.Lattices;
 
@@ -11,14 +12,19 @@ namespace KzActors.Observables;
 /// </summary>
 internal sealed class WallCounter(Lattice lattice, int lanes)
 {
-    /// <summary>Steps along a line for which its state stays in registers.</summary>
-    private const int Tile = 32;
+    /// <summary>Lines that advance side by side: few enough that their state stays in the cache.</summary>
+    private const int Band = 1024;
 
-    /// <summary>Lines that advance together: few enough that a tile of them stays in the cache.</summary>
-    private const int Band = 256;
+    private const int Chunk = 32;
 
-    private readonly long[] lastSigns = new long[Band];
-    private readonly long[] changes = new long[Band];
+    /// <summary>±1 at each line's latest site that counted, and 0 before the first.</summary>
+    private readonly double[] signs = new double[Band];
+
+    /// <summary>How far each line's sign has moved in all: 1 to leave 0, and then 2 for each wall.</summary>
+    private readonly double[] travels = new double[Band];
+
+    /// <summary>A copy of the last few sites, with room for a vector to run past them.</summary>
+    private readonly double[] tail = new double[Band];
 
     /// <summary>The pairs of neighbours that a wall can lie between. A ring has as many as sites.</summary>
     public static long Bonds(Lattice lattice) => lattice.Size.Sum(extent => Bonds(lattice, extent));
@@ -32,111 +38,115 @@ internal sealed class WallCounter(Lattice lattice, int lanes)
         walls.Clear();
         for (int axis = 0; axis < lattice.Dimensions; axis++)
         {
-            if (lattice.Size[axis] > 1)
+            int stride = lattice.Stride(axis) * lanes, slab = stride * lattice.Size[axis];
+            for (int start = 0; slab > stride && start < lattice.Sites * lanes; start += slab)
             {
-                CountAxis(phi.AsSpan(0, lattice.Sites * lanes), lattice.Stride(axis) * lanes, lattice.Size[axis], threshold, walls);
+                if (stride == 1)
+                {
+                    walls[0] += Closing(CountLine(phi.AsSpan(start, slab), threshold));
+                }
+                else
+                {
+                    CountSlab(phi.AsSpan(start, slab), stride, threshold, walls);
+                }
             }
         }
     }
 
-    /// <summary>One contiguous line, 32 sites at a time as bits.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static long CountLine(ReadOnlySpan<double> line, double threshold)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Step(Vector<double> phi, Vector<double> limit, ref Vector<double> sign, ref Vector<double> travel)
     {
-        var limit = Vector128.Create(threshold);
+        var here = phi & new Vector<double>(-0.0) | Vector<double>.One;
+        var next = Vector.ConditionalSelect(Vector.GreaterThan<double>(Vector.Abs(phi), limit), here, sign);
+        (travel, sign) = (travel + Vector.Abs(next - sign), next);
+    }
+
+    private int Closing(int changes) => lattice.Periodic ? changes + (changes & 1) : changes;
+
+    /// <summary>One contiguous line, a chunk of sites at a time as bits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int CountLine(ReadOnlySpan<double> line, double threshold)
+    {
+        Vector256<double> above = Vector256.Create(threshold), below = -above;
         ulong lastUp = 0, lastDown = 0;
-        long count = 0;
-        for (int start = 0; start < line.Length; start += 32)
+        int count = 0;
+        for (int start = 0; start < line.Length; start += Chunk)
         {
-            var chunk = line.Slice(start, Math.Min(32, line.Length - start));
-            ref double first = ref Unsafe.AsRef(in chunk[0]);
+            ref double first = ref MemoryMarshal.GetReference(Padded(line[start..], Chunk));
             ulong up = 0, down = 0;
-            for (int i = 0; i < chunk.Length; i += 2)
+            for (int i = Chunk - 4; i >= 0; i -= 4)
             {
-                var pair = i + 1 < chunk.Length ? Vector128.LoadUnsafe(ref first, (nuint)i) : Vector128.CreateScalar(chunk[i]);
-                up |= (ulong)Vector128.GreaterThan(pair, limit).ExtractMostSignificantBits() << i;
-                down |= (ulong)Vector128.LessThan(pair, -limit).ExtractMostSignificantBits() << i;
+                var phi = Vector256.LoadUnsafe(ref first, (nuint)i);
+                up = up << 4 | Vector256.GreaterThan(phi, above).ExtractMostSignificantBits();
+                down = down << 4 | Vector256.LessThan(phi, below).ExtractMostSignificantBits();
             }
 
             // Adding the skipped sites carries each sign across them, to the next site that counts or out of the chunk.
             ulong skipped = uint.MaxValue & ~(up | down);
             ulong afterUp = (up << 1 | lastUp) + skipped, afterDown = (down << 1 | lastDown) + skipped;
             count += BitOperations.PopCount(afterUp & down | afterDown & up);
-            (lastUp, lastDown) = (afterUp >> 32, afterDown >> 32);
+            (lastUp, lastDown) = (afterUp >> Chunk, afterDown >> Chunk);
         }
 
         return count;
     }
 
+    /// <summary>Lines that are interleaved, <paramref name="stride"/> of them, a vector of lines at a time.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void CountAxis(ReadOnlySpan<double> phi, int stride, int extent, double threshold, Span<double> walls)
-    {
-        long wrap = lattice.Periodic ? 1 : 0;
-        for (int start = 0; start < phi.Length; start += stride * extent)
-        {
-            var slab = phi.Slice(start, stride * extent);
-            if (stride == 1)
-            {
-                long count = CountLine(slab, threshold);
-                walls[0] += count + (count & wrap);
-                continue;
-            }
-
-            for (int first = 0, lane = 0; first < stride; first += Band)
-            {
-                int lines = Math.Min(Band, stride - first);
-                CountBand(slab[first..], lines, stride, extent, threshold);
-                foreach (long count in changes.AsSpan(0, lines))
-                {
-                    walls[lane] += count + (count & wrap);
-                    lane = lane + 1 == lanes ? 0 : lane + 1;
-                }
-            }
-        }
-    }
-
-    /// <summary>Adjacent lines side by side, a vector of them at a time.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void CountBand(ReadOnlySpan<double> slab, int lines, int stride, int extent, double threshold)
+    private void CountSlab(ReadOnlySpan<double> slab, int stride, double threshold, Span<double> walls)
     {
         int width = Vector<double>.Count;
-        Vector<double> above = new(threshold), below = -above;
-        ref double values = ref Unsafe.AsRef(in slab[0]);
-        Span<double> padded = stackalloc double[width];
-        lastSigns.AsSpan(0, (lines + width - 1) / width * width).Clear();
-        changes.AsSpan(0, (lines + width - 1) / width * width).Clear();
-        for (int step = 0; step < extent; step += Tile)
+        var limit = new Vector<double>(threshold);
+        ref double signsOf = ref signs[0];
+        ref double travelsOf = ref travels[0];
+        for (int band = 0, lane = 0; band < stride; band += Band)
         {
-            for (int line = 0; line < lines; line += width)
+            // The last vector may reach into other lines. What it counts there is never read.
+            int lines = Math.Min(Band, stride - band), reach = (lines + width - 1) / width * width;
+            signs.AsSpan(0, reach).Clear();
+            travels.AsSpan(0, reach).Clear();
+            for (long at = band; at < slab.Length;)
             {
-                // The last vector may reach into other lines; what it counts there is never read.
-                var last = Vector.LoadUnsafe(ref lastSigns[line]);
-                var count = Vector.LoadUnsafe(ref changes[line]);
-                long at = (long)step * stride + line, end = (long)Math.Min(step + Tile, extent) * stride;
-                for (long inside = Math.Min(end, slab.Length - width + 1); at < inside; at += stride)
+                // Four steps along the lines for each load and store of their state, while there is room.
+                bool four = at + 3L * stride + reach <= slab.Length;
+                ref double row = ref MemoryMarshal.GetReference(Padded(slab[(int)at..], reach));
+                for (nuint line = 0, step = (nuint)stride; line < (nuint)reach; line += (nuint)width)
                 {
-                    Advance(Vector.LoadUnsafe(ref values, (nuint)at), above, below, ref last, ref count);
+                    var (sign, travel) = (Vector.LoadUnsafe(ref signsOf, line), Vector.LoadUnsafe(ref travelsOf, line));
+                    Step(Vector.LoadUnsafe(ref row, line), limit, ref sign, ref travel);
+                    if (four)
+                    {
+                        Step(Vector.LoadUnsafe(ref row, line + step), limit, ref sign, ref travel);
+                        Step(Vector.LoadUnsafe(ref row, line + 2 * step), limit, ref sign, ref travel);
+                        Step(Vector.LoadUnsafe(ref row, line + 3 * step), limit, ref sign, ref travel);
+                    }
+
+                    sign.StoreUnsafe(ref signsOf, line);
+                    travel.StoreUnsafe(ref travelsOf, line);
                 }
 
-                for (; at < end; at += stride)
-                {
-                    slab[(int)at..].CopyTo(padded);
-                    Advance(new Vector<double>(padded), above, below, ref last, ref count);
-                }
+                at += (four ? 4L : 1L) * stride;
+            }
 
-                last.StoreUnsafe(ref lastSigns[line]);
-                count.StoreUnsafe(ref changes[line]);
+            foreach (double travel in travels.AsSpan(0, lines))
+            {
+                walls[lane] += Closing(double.ConvertToIntegerNative<int>(travel) / 2);
+                lane = lane + 1 == lanes ? 0 : lane + 1;
             }
         }
     }
 
+    /// <summary>The sites, followed by zeros if there are too few.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Advance(
-        Vector<double> phi, Vector<double> above, Vector<double> below, ref Vector<long> last, ref Vector<long> count)
+    private ReadOnlySpan<double> Padded(ReadOnlySpan<double> sites, int length)
     {
-        Vector<long> up = Vector.GreaterThan(phi, above), down = Vector.LessThan(phi, below);
-        Vector<long> sign = down - up, counts = up | down;
-        count -= Vector.Equals(sign + last, Vector<long>.Zero) & counts;
-        last = sign | Vector.AndNot(last, counts);
+        if (sites.Length >= length)
+        {
+            return sites;
+        }
+
+        tail.AsSpan(0, length).Clear();
+        sites.CopyTo(tail);
+        return tail;
     }
 }

@@ -12,7 +12,8 @@ internal sealed class ColumnNames
     {
         string[] quantities = [.. sweep.Model.Species.Select(s => s.Name), .. sweep.Model.Outputs.Select(o => o.Name)];
         Quantities = Distinguish(quantities, ["phi2", "walls"], "species_");
-        TimeSeries = ["t", .. new[] { "phi2", "walls" }.Concat(Quantities).SelectMany(name => new[] { name + "_mean", name + "_sd" })];
+        string[] measured = ["phi2", "walls", .. Quantities];
+        TimeSeries = ["t", .. measured.SelectMany(name => new[] { name + "_mean", name + "_sd" })];
         string[] swept = [.. sweep.Axes.Select(axis => sweep.Model.Parameters[axis.Parameter].Name)];
         Swept = Distinguish(swept, [.. Summary, .. Replicas, .. TimeSeries, .. Fits, .. Theory], "parameter_");
     }
@@ -36,15 +37,16 @@ internal sealed class ColumnNames
 
     public string[] Quantities { get; }
 
-    private static string[] Distinguish(string[] names, HashSet<string> taken, string prefix) => Array.ConvertAll(names, name =>
-    {
-        string column = name;
-        while (taken.Contains(column) || (column != name && names.Contains(column)))
+    private static string[] Distinguish(string[] names, HashSet<string> taken, string prefix) =>
+        Array.ConvertAll(names, name =>
         {
-            column = prefix + column;
-        }
+            string column = name;
+            while (taken.Contains(column) || (column != name && names.Contains(column)))
+            {
+                column = prefix + column;
+            }
 
-        taken.Add(column);
-        return column;
-    });
+            taken.Add(column);
+            return column;
+        });
 }

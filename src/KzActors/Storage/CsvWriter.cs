@@ -13,24 +13,26 @@ internal sealed class CsvWriter
     private CsvWriter(TextWriter writer) => this.writer = writer;
 
     /// <summary>The file appears whole or not at all.</summary>
-    public static void Write(string path, IEnumerable<string> header, Action<CsvWriter> rows) => WholeFile.Write(path, stream =>
-    {
-        using var writer = new StreamWriter(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true);
-        var table = new CsvWriter(writer);
-        foreach (string name in header)
+    public static void Write(string path, IEnumerable<string> header, Action<CsvWriter> rows) =>
+        WholeFile.Write(path, stream =>
         {
-            table.Text(name);
-        }
+            using var writer = new StreamWriter(stream, new UTF8Encoding(false), 1 << 14, leaveOpen: true);
+            var table = new CsvWriter(writer);
+            foreach (string name in header)
+            {
+                table.Text(name);
+            }
 
-        table.EndRow();
-        rows(table);
-    });
+            table.EndRow();
+            rows(table);
+        });
 
     /// <summary>Text that a spreadsheet would run as a formula gets an apostrophe in front.</summary>
     public CsvWriter Text(string? text)
     {
         text ??= "";
-        text = text.AsSpan().TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..] ? "'" + text : text;
+        bool isFormula = text.AsSpan().TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..];
+        text = isFormula ? "'" + text : text;
         return Cell(text.Any(c => c is ',' or '"' or ';' or < ' ') ? $"\"{text.Replace("\"", "\"\"")}\"" : text);
     }
 

@@ -1,11 +1,12 @@
 using KzActors.Expressions;
 using KzActors.Models;
 using KzActors.Observables;
+using KzActors.Theory;
 using PureHDF;
 
 namespace KzActors.Storage;
 
-/// <summary>fields.h5: a group for each point, with its freeze-out fields, structure factor and histories.</summary>
+/// <summary>fields.h5: a group for each point, with its freeze-out fields, structure factor, theory and histories.</summary>
 internal static class FieldsFile
 {
     private const int Version = 1;
@@ -56,68 +57,87 @@ internal static class FieldsFile
 
         if (results.StructureFactor(point.Index) is { } structure)
         {
-            var measured = new H5Group
+            group["structure_factor"] = new H5Group
             {
                 ["q"] = structure.Q.ToArray(),
                 ["modes"] = structure.Modes.ToArray(),
-                ["S"] = Stack("q", [.. structure.S.Select(s => new[] { s })], []),
+                ["S"] = Labelled([.. structure.S], "q", structure.S.Length),
             };
-            if (results.Theory(point.Index) is [_, { StructureFactor: { } predicted }])
+        }
+
+        if (results.Theory(point.Index) is [_, { Stages: [_, ..] stages } prediction])
+        {
+            group["theory"] = TheoryGroup(stages, prediction.GB, Shells.Of(point.Sweep.Lattice));
+        }
+
+        if (results.Histories(point.Index) is [_, ..] kept)
+        {
+            var histories = new H5Group();
+            foreach (var history in kept)
             {
-                measured["S_theory"] = Stack("q", [.. predicted.S.Select(s => new[] { s })], []);
+                histories[$"{history.Replica}"] = HistoryGroup(history, point.Model);
             }
 
-            group["structure_factor"] = measured;
+            group["histories"] = histories;
         }
 
-        var histories = new H5Group();
-        foreach (var history in results.Histories(point.Index))
+        return group;
+    }
+
+    private static H5Group TheoryGroup(IReadOnlyList<Stage> stages, double? gB, Shells shells)
+    {
+        var group = new H5Group
         {
-            histories[$"{history.Replica}"] = HistoryGroup(history, point.Model);
+            ["t"] = stages.Select(stage => stage.Time).ToArray(),
+            ["g"] = stages.Select(stage => stage.Control).ToArray(),
+            ["phi_star"] = stages.Select(stage => stage.PhiStar).ToArray(),
+            ["phi2"] = stages.Select(stage => stage.MeanSquare).ToArray(),
+            ["q"] = shells.Q.ToArray(),
+            ["S"] = Labelled(Join([.. stages.Select(stage => stage.S)]), "t q", stages.Count, shells.Q.Length),
+        };
+        if (gB is not null)
+        {
+            group.Attributes["g_b"] = gB.Value;
         }
 
-        group["histories"] = histories;
         return group;
     }
 
     private static H5Group HistoryGroup(History history, Model model)
     {
-        var frames = history.Frames;
-        var counts = new H5Group();
+        var (frames, counts) = (history.Frames, new H5Group());
         for (int species = 0; species < model.Species.Length; species++)
         {
-            counts[LinkName(model.Species[species].Name)] = Stack("t", [.. frames.Select(frame => frame.Counts[species])], history.Extents);
+            counts[model.Species[species].Name] = OverTime(frame => frame.Counts[species]);
         }
 
         var group = new H5Group { ["t"] = frames.Select(frame => frame.Time).ToArray(), ["species"] = counts };
         if (model.OrderParameter is not null)
         {
-            group["phi"] = Stack("t", [.. frames.Select(frame => frame.Phi!)], history.Extents);
+            group["phi"] = OverTime(frame => frame.Phi!);
         }
 
         return group;
+
+        H5Dataset OverTime(Func<Frame, double[]> field) => Stack("t", [.. frames.Select(field)], history.Extents);
     }
 
-    /// <summary>In HDF5 a slash separates groups, and a lone dot is the group itself.</summary>
-    private static string LinkName(string name) => name == "." ? "%2E" : name.Replace("%", "%25").Replace("/", "%2F");
+    /// <summary>Fields one after another along a first axis. As in NumPy the last axis varies fastest: it is x.</summary>
+    private static H5Dataset Stack(string firstAxis, double[][] fields, ImmutableArray<int> extents) =>
+        Labelled(Join(fields), firstAxis + " z y x"[^(2 * extents.Length)..], [fields.Length, .. extents.Reverse()]);
 
-    /// <summary>Fields one after another along a first axis. As in C and NumPy the last axis varies fastest, so it is x.</summary>
-    private static H5Dataset Stack(string firstAxis, double[][] fields, ImmutableArray<int> extents)
+    private static double[] Join(double[][] rows)
     {
-        var values = new double[fields.Length * fields[0].Length];
-        for (int i = 0; i < fields.Length; i++)
+        var (values, at) = (new double[rows.Sum(row => row.Length)], 0);
+        foreach (double[] row in rows)
         {
-            fields[i].CopyTo(values, i * fields[0].Length);
+            row.CopyTo(values, at);
+            at += row.Length;
         }
 
-        var (shape, axes) = (new ulong[1 + extents.Length], firstAxis);
-        shape[0] = (ulong)fields.Length;
-        for (int axis = extents.Length - 1; axis >= 0; axis--)
-        {
-            shape[extents.Length - axis] = (ulong)extents[axis];
-            axes += $" {"xyz"[axis]}";
-        }
-
-        return new H5Dataset(values, fileDims: shape) { Attributes = { ["axes"] = axes } };
+        return values;
     }
+
+    private static H5Dataset Labelled(double[] values, string axes, params int[] shape) =>
+        new(values, fileDims: Array.ConvertAll(shape, extent => (ulong)extent)) { Attributes = { ["axes"] = axes } };
 }

@@ -5,12 +5,12 @@ namespace KzActors.Storage;
 /// <summary>Writes a sweep's tables and fields.h5. docs/results.md describes them. Each appears whole or not at all.</summary>
 internal static class ResultFiles
 {
-    public const string TheoryName = "theory.csv";
+    public const string TheoryName = "theory.csv", FieldsName = "fields.h5";
 
     public static void Write(string directory, SweepResults results)
     {
         WriteTables(directory, results);
-        WholeFile.Write(Path.Combine(directory, "fields.h5"), stream => FieldsFile.Write(stream, results));
+        WriteFields(directory, results);
         if (results.Sweep.Model.Control is not null)
         {
             WriteTheory(directory, results);
@@ -21,25 +21,26 @@ internal static class ResultFiles
     public static void WriteTables(string directory, SweepResults results)
     {
         var names = new ColumnNames(results.Sweep);
-        Table("summary.csv", ColumnNames.Summary, Summary);
-        Table("replicas.csv", ColumnNames.Replicas, (table, point) => Replicas(table, point, results));
-        Table("timeseries.csv", names.TimeSeries, (table, point) => TimeSeries(table, point, results));
+        string In(string name) => Path.Combine(directory, name);
+        PerPoint(In("summary.csv"), ColumnNames.Summary, results, Summary);
+        PerPoint(In("replicas.csv"), ColumnNames.Replicas, results, (table, point) => Replicas(table, point, results));
+        PerPoint(In("timeseries.csv"), names.TimeSeries, results, (table, point) => TimeSeries(table, point, results));
         string[] held = names.Swept.Length > 1 ? names.Swept : [];
-        CsvWriter.Write(Path.Combine(directory, "fits.csv"), [.. ColumnNames.Fits, .. held], table => Fits(table, held.Length, results));
-
-        void Table(string name, string[] columns, Action<CsvWriter, SummaryRow> rows) =>
-            PerPoint(Path.Combine(directory, name), columns, results, rows);
+        CsvWriter.Write(In("fits.csv"), [.. ColumnNames.Fits, .. held], table => Fits(table, held.Length, results));
     }
 
     public static void WriteTheory(string directory, SweepResults results) =>
         PerPoint(Path.Combine(directory, TheoryName), ColumnNames.Theory, results, (table, point) =>
         {
-            foreach (var row in results.Theory(point.Point))
+            foreach (var row in results.Predictions(point.Point))
             {
                 table.Numbers(point.Swept).Text(row.Theory).Number(row.GHat).Number(row.Rho).Number(row.Gamma)
                     .Number(row.GB).Text(row.Note).EndRow();
             }
         });
+
+    public static void WriteFields(string directory, SweepResults results) =>
+        WholeFile.Write(Path.Combine(directory, FieldsName), stream => FieldsFile.Write(stream, results));
 
     private static void PerPoint(string path, string[] columns, SweepResults results, Action<CsvWriter, SummaryRow> rows) =>
         CsvWriter.Write(path, [.. new ColumnNames(results.Sweep).Swept, .. columns], table =>

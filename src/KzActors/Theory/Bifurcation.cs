@@ -10,7 +10,7 @@ namespace KzActors.Theory;
 /// </summary>
 internal sealed class Bifurcation
 {
-    private const int MostCachedPoints = 256;
+    private const int MostCachedPoints = 64;
 
     private static readonly ConditionalWeakTable<Sweep, Dictionary<int, Lazy<Maybe<Bifurcation>>>> Cache = [];
 
@@ -18,7 +18,7 @@ internal sealed class Bifurcation
     private readonly MeanField field;
     private readonly int firstStep;
 
-    /// <summary>The fixed points at the grid's times from <see cref="firstStep"/>, each continued from the one before.</summary>
+    /// <summary>The fixed points on the grid from <see cref="firstStep"/>, each continued from the last.</summary>
     private readonly List<Anchor> anchors = [];
 
     private readonly List<double> atSamples = [];
@@ -27,7 +27,8 @@ internal sealed class Bifurcation
     private Bifurcation(MeanField field, int stableStep, FixedPoint stable)
     {
         (this.field, firstStep) = (field, stableStep + 1);
-        var (before, after) = field.Grid.Bisect(stableStep, time => Continue(field, stable, time) is not { Stable: true });
+        var (before, after) =
+            field.Grid.Bisect(stableStep, time => Continue(field, stable, time) is not { Stable: true });
         Time = before;
         anchors.Add(Next(new Anchor(stable, null), field.Grid[firstStep]));
 
@@ -105,7 +106,9 @@ internal sealed class Bifurcation
 
             // Newton's method is safest from the later side, where the ordered state is further from the symmetric one.
             var (earlier, later) = (anchors[Math.Max(index - 1, 0)], anchors[index]);
-            var ordered = earlier.Ordered is null || later.Ordered is null ? null : field.Solver.Refine(later.Ordered.State, time);
+            var ordered = earlier.Ordered is null || later.Ordered is null
+                ? null
+                : field.Solver.Refine(later.Ordered.State, time);
             ordered = ordered is { Stable: true } ? ordered : Next(later, time).Ordered;
             return ordered is not null && double.IsFinite(ordered.Phi) ? Math.Abs(ordered.Phi) : 0;
         }
@@ -166,7 +169,8 @@ internal sealed class Bifurcation
 
     private static Bifurcation? Backwards(MeanField field, FixedPoint symmetric)
     {
-        for (int step = -1; step >= field.Grid.First && Continue(field, symmetric, field.Grid[step]) is { } earlier; step--)
+        var grid = field.Grid;
+        for (int step = -1; step >= grid.First && Continue(field, symmetric, grid[step]) is { } earlier; step--)
         {
             if (earlier.Stable)
             {
@@ -190,7 +194,8 @@ internal sealed class Bifurcation
         }
 
         var continued = known.Ordered is null ? null : field.Solver.Refine(known.Ordered.State, time);
-        return new Anchor(symmetric, continued is { Stable: true } ? continued : field.Solver.Decays(symmetric, time).FirstOrDefault());
+        var ordered = continued is { Stable: true } ? continued : field.Solver.Decays(symmetric, time).FirstOrDefault();
+        return new Anchor(symmetric, ordered);
     }
 
     private sealed record Anchor(FixedPoint Symmetric, FixedPoint? Ordered);

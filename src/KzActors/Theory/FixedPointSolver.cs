@@ -34,10 +34,10 @@ internal sealed class FixedPointSolver
             double size = SmallMatrix.LargestMagnitude(row);
             foreach (var earlier in rows)
             {
-                row = Add(row, -SmallMatrix.Times(earlier, row, 1)[0], earlier);
+                row = Add(row, -SmallMatrix.Dot(earlier, row), earlier);
             }
 
-            double length = Math.Sqrt(SmallMatrix.Times(row, row, 1)[0]);
+            double length = Math.Sqrt(SmallMatrix.Dot(row, row));
             if (length > 1e-12 * size)
             {
                 rows.Add(Add(new double[species], 1 / length, row));
@@ -73,7 +73,8 @@ internal sealed class FixedPointSolver
     /// Follows the flow by implicit Euler steps that lengthen until they are Newton's. From a symmetric state this reaches
     /// the symmetric fixed point even where that is unstable.
     /// </summary>
-    public FixedPoint? Settle(double[] state, double time) => Follow(state, time, field.Expand(state, time).Speed, false);
+    public FixedPoint? Settle(double[] state, double time) =>
+        Follow(state, time, field.Expand(state, time).Speed, shunsSaddles: false);
 
     /// <summary>The stable fixed points that an unstable one decays to, the largest |φ| first.</summary>
     public FixedPoint[] Decays(FixedPoint unstable, double time)
@@ -86,7 +87,8 @@ internal sealed class FixedPointSolver
         // Inverse iteration gives the direction that grows fastest.
         var terms = field.Expand(unstable.State, time);
         double growth = Growth(terms), shift = growth * (1 + 1e-3);
-        double[] jacobian = Restrict(terms.Jacobian), direction = [.. Enumerable.Range(2, rank).Select(i => Math.Sqrt(i))];
+        double[] jacobian = Restrict(terms.Jacobian);
+        double[] direction = [.. Enumerable.Range(2, rank).Select(i => Math.Sqrt(i))];
         for (int iteration = 0; iteration < 6; iteration++)
         {
             direction = SmallMatrix.SolveShifted(shift, jacobian, direction);
@@ -94,11 +96,12 @@ internal sealed class FixedPointSolver
         }
 
         double kick = 1e-4 * (SmallMatrix.LargestMagnitude(unstable.State) + 1);
-        FixedPoint[] found = [.. new[] { Towards(kick), Towards(-kick) }.OfType<FixedPoint>().Where(end => end.Stable)];
+        FixedPoint[] found = [.. Towards(kick), .. Towards(-kick)];
         return found is [var first, var second] && Math.Abs(second.Phi) > Math.Abs(first.Phi) ? [second, first] : found;
 
-        FixedPoint? Towards(double size) =>
-            Move(unstable.State, size, direction) is { } start ? Follow(start, time, 2 * growth, shunsSaddles: true) : null;
+        FixedPoint[] Towards(double size) =>
+            Move(unstable.State, size, direction) is { } start
+            && Follow(start, time, 2 * growth, shunsSaddles: true) is { Stable: true } end ? [end] : [];
     }
 
     private static double[] Add(double[] to, double factor, double[] other)
@@ -128,7 +131,7 @@ internal sealed class FixedPointSolver
     }
 
     /// <param name="shift">One over the first step.</param>
-    /// <param name="shunsSaddles">Keeps steps shorter than the local time of growth, so that they cannot go against it.</param>
+    /// <param name="shunsSaddles">Keeps steps shorter than the local time of growth, lest they go against it.</param>
     private FixedPoint? Follow(double[] state, double time, double shift, bool shunsSaddles)
     {
         for (int iteration = 0; iteration < 400; iteration++)
@@ -150,8 +153,11 @@ internal sealed class FixedPointSolver
 
     private double Growth(Expansion terms) => SmallMatrix.LargestGrowth(Restrict(terms.Jacobian), rank);
 
-    private double[]? Step(double[] state, Expansion terms, double shift) =>
-        Move(state, 1, SmallMatrix.SolveShifted(shift, Restrict(terms.Jacobian), SmallMatrix.Times(basis, terms.Drift, rank)));
+    private double[]? Step(double[] state, Expansion terms, double shift)
+    {
+        double[] drift = SmallMatrix.Times(basis, terms.Drift, rank);
+        return Move(state, 1, SmallMatrix.SolveShifted(shift, Restrict(terms.Jacobian), drift));
+    }
 
     /// <summary>Null if a count would turn negative.</summary>
     private double[]? Move(double[] state, double size, double[] direction)
@@ -184,11 +190,10 @@ internal sealed class FixedPointSolver
         var restricted = new double[rank * rank];
         for (int column = 0; column < rank; column++)
         {
-            var image = SmallMatrix.Times(jacobian, basis[(column * species)..((column + 1) * species)], species);
-            var within = SmallMatrix.Times(basis, image, rank);
+            var image = SmallMatrix.Times(jacobian, basis.AsSpan(column * species, species), species);
             for (int row = 0; row < rank; row++)
             {
-                restricted[row * rank + column] = within[row];
+                restricted[row * rank + column] = SmallMatrix.Dot(image, basis.AsSpan(row * species));
             }
         }
 

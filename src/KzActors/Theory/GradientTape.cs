@@ -5,7 +5,8 @@ namespace KzActors.Theory;
 
 /// <summary>
 /// Evaluates several bound expressions with their exact derivatives by every count, at the site and at its neighbour
-/// (forward differentiation). It interprets, because compiling would take longer than all its evaluations. Not thread-safe.
+/// (forward differentiation). It interprets, because compiling would take longer than all its evaluations together.
+/// Not thread-safe.
 /// </summary>
 internal sealed class GradientTape
 {
@@ -70,7 +71,8 @@ internal sealed class GradientTape
     public double this[int expression] => values[results[expression]];
 
     /// <summary>By each count at the site, then by each at the neighbour.</summary>
-    public ReadOnlySpan<double> Gradient(int expression) => gradients.AsSpan(results[expression] * 2 * species, 2 * species);
+    public ReadOnlySpan<double> Gradient(int expression) =>
+        gradients.AsSpan(results[expression] * 2 * species, 2 * species);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Evaluate(ReadOnlySpan<double> site, ReadOnlySpan<double> neighbour, double time)
@@ -107,8 +109,8 @@ internal sealed class GradientTape
         Operator.Subtract => argument == 0 ? 1 : -1,
         Operator.Multiply => x[1 - argument],
         Operator.Divide => (argument == 0 ? 1 : -value) / x[1],
-        Operator.Power when argument == 1 => value == 0 ? 0 : value * Operator.Log.Apply(x[..1]),
-        Operator.Power => x[0] != 0 ? x[1] * value / x[0] : x[1] == 0 ? 0 : x[1] * op.Apply([0, x[1] - 1]),
+        Operator.Power when argument == 1 => value == 0 ? 0 : value * PortableMath.Log(x[0]),
+        Operator.Power => x[0] != 0 ? x[1] * value / x[0] : x[1] == 0 ? 0 : x[1] * PortableMath.Pow(0, x[1] - 1),
         Operator.Min or Operator.Max => x[0] == x[1] ? 0.5 : x[argument] == value ? 1 : 0,
         Operator.Less or Operator.LessOrEqual or Operator.Equal or Operator.Floor => 0,
         Operator.Negate => -1,
@@ -116,8 +118,8 @@ internal sealed class GradientTape
         Operator.Sqrt => 0.5 / value,
         Operator.Exp => value,
         Operator.Log => 1 / x[0],
-        Operator.Sin => Operator.Cos.Apply(x[..1]),
-        Operator.Cos => -Operator.Sin.Apply(x[..1]),
+        Operator.Sin => PortableMath.Cos(x[0]),
+        Operator.Cos => -PortableMath.Sin(x[0]),
         Operator.Atan => 1 / (1 + x[0] * x[0]),
         Operator.If => argument == (x[0] != 0 ? 1 : 2) ? 1 : 0,
         _ => throw new ArgumentOutOfRangeException(nameof(op)),

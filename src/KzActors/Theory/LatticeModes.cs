@@ -5,32 +5,39 @@ using KzActors.Observables;
 namespace KzActors.Theory;
 
 /// <summary>
-/// The eigenmodes of the lattice Laplacian: waves, or cosines between closed boundaries. Linear noise depends on a mode only
-/// through its eigenvalue −k, so it is solved at a few nodes in k: the eigenvalues themselves if they are few, and otherwise
-/// a grid that is finest near 0, between whose nodes it is interpolated.
+/// The eigenmodes of the lattice Laplacian: waves, or cosines between closed boundaries. Linear noise depends on a mode
+/// only through its eigenvalue −k, so it is solved at a few nodes in k: the eigenvalues themselves if they are few, and
+/// otherwise a grid that is finest near 0, between whose nodes it is interpolated. A spectrum is a value at each node.
 /// </summary>
 internal sealed class LatticeModes
 {
     private const int MostNodes = 200;
+
+    private static readonly ConditionalWeakTable<Lattice, LatticeModes> Known = [];
 
     private readonly Lattice lattice;
 
     /// <summary>Each node's share of the mean of (φ − φ')² over the bonds along each axis.</summary>
     private readonly double[][] bondWeights;
 
-    public LatticeModes(Lattice lattice)
+    /// <summary>For each shell the shares of a run of nodes in its mean, and the first of those nodes.</summary>
+    private readonly double[][] shellWeights;
+
+    private readonly int[] firstNodes;
+
+    private LatticeModes(Lattice lattice)
     {
-        this.lattice = lattice;
+        (this.lattice, Shells) = (lattice, Shells.Of(lattice));
         double[][] axes = Eigenvalues(lattice.Periodic);
         double[] all = Combine(axes);
-        double largest = SmallMatrix.LargestMagnitude(all);
-        double[]? distinct = all.Length > 64 * MostNodes ? null : [.. all.Distinct().Order()];
-        Nodes = distinct is { Length: <= MostNodes }
-            ? distinct
-            : [.. Enumerable.Range(0, MostNodes).Select(i => largest * Math.Pow(i / (MostNodes - 1.0), 3))];
+        Nodes = ChooseNodes(all);
         Weights = new double[Nodes.Length];
-        bondWeights = [.. axes.Select(_ => new double[Nodes.Length])];
-        Distribute(all, axes);
+        bondWeights = Array.ConvertAll(axes, _ => new double[Nodes.Length]);
+        ShareAmongNodes(all, axes);
+
+        // A structure factor is measured in waves, whatever the boundary.
+        (shellWeights, firstNodes) = (new double[Shells.Q.Length][], new int[Shells.Q.Length]);
+        ShareAmongShells(lattice.Periodic ? all : Combine(Eigenvalues(periodic: true)));
     }
 
     /// <summary>Values of k, rising from 0.</summary>
@@ -39,35 +46,47 @@ internal sealed class LatticeModes
     /// <summary>Each node's share of a mean over all modes.</summary>
     public double[] Weights { get; }
 
-    /// <summary>
-    /// Sign changes per bond of a Gaussian field with this spectrum at the nodes: arccos(C(1)/C(0))/π along each axis.
-    /// </summary>
+    public Shells Shells { get; }
+
+    public static LatticeModes Of(Lattice lattice) => Known.GetValue(lattice, _ => new LatticeModes(lattice));
+
+    /// <summary>Sign changes per bond of a Gaussian field: arccos(C(1)/C(0))/π along each axis.</summary>
     public double WallDensity(double[] spectrum)
     {
-        double variance = SmallMatrix.Times(Weights, spectrum, 1)[0], walls = 0;
+        double variance = SmallMatrix.Dot(Weights, spectrum), walls = 0;
         for (int axis = 0; axis < lattice.Dimensions; axis++)
         {
             long bonds = WallCounter.Bonds(lattice, lattice.Size[axis]);
-            double steps = bonds == 0 ? 0 : SmallMatrix.Times(bondWeights[axis], spectrum, 1)[0] * lattice.Sites / bonds;
+            double steps = bonds == 0 ? 0 : SmallMatrix.Dot(bondWeights[axis], spectrum) * lattice.Sites / bonds;
             walls += bonds * Math.Acos(Math.Clamp(1 - steps / (2 * variance), -1, 1)) / Math.PI;
         }
 
         return walls / WallCounter.Bonds(lattice);
     }
 
-    /// <summary>The spectrum in the shells that simulations are measured in, with the Gaussian fitted in the same way.</summary>
-    public StructureFactor StructureFactor(double[] spectrum)
+    /// <summary>The spectrum in the shells that simulations are measured in.</summary>
+    public double[] InShells(double[] spectrum)
     {
-        double[] byMode = Combine(Eigenvalues(periodic: true));
-        for (int mode = 0; mode < byMode.Length; mode++)
+        var s = new double[shellWeights.Length];
+        for (int shell = 0; shell < s.Length; shell++)
         {
-            var (node, next, share) = Locate(byMode[mode]);
-            byMode[mode] = (1 - share) * spectrum[node] + share * spectrum[next];
+            s[shell] = SmallMatrix.Dot(shellWeights[shell], spectrum.AsSpan(firstNodes[shell]));
         }
 
-        var shells = new Shells(lattice);
-        double[] s = shells.Average(byMode);
-        return new StructureFactor(shells.Q, [.. s], shells.Modes, GaussianFit.Of(shells, s));
+        return s;
+    }
+
+    private static double[] ChooseNodes(double[] all)
+    {
+        double[] distinct = all.Length > 64 * MostNodes ? all : [.. new HashSet<double>(all)];
+        if (distinct.Length <= MostNodes)
+        {
+            Array.Sort(distinct);
+            return distinct;
+        }
+
+        double largest = SmallMatrix.LargestMagnitude(all);
+        return [.. Enumerable.Range(0, MostNodes).Select(i => largest * Math.Pow(i / (MostNodes - 1.0), 3))];
     }
 
     /// <summary>k of every mode, numbered like the sites.</summary>
@@ -94,7 +113,7 @@ internal sealed class LatticeModes
         return values;
     });
 
-    private void Distribute(double[] all, double[][] axes)
+    private void ShareAmongNodes(double[] all, double[][] axes)
     {
         for (int mode = 0; mode < all.Length; mode++)
         {
@@ -111,10 +130,30 @@ internal sealed class LatticeModes
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ShareAmongShells(double[] waves)
+    {
+        for (int mode = 0; mode < waves.Length; mode++)
+        {
+            var (node, next, share) = Locate(waves[mode]);
+            int shell = Shells[mode];
+            double[] weights = shellWeights[shell] ??= new double[Nodes.Length];
+            weights[node] += (1 - share) / Shells.Modes[shell];
+            weights[next] += share / Shells.Modes[shell];
+        }
+
+        for (int shell = 0; shell < shellWeights.Length; shell++)
+        {
+            double[] weights = shellWeights[shell];
+            firstNodes[shell] = Array.FindIndex(weights, weight => weight > 0);
+            shellWeights[shell] = weights[firstNodes[shell]..(Array.FindLastIndex(weights, weight => weight > 0) + 1)];
+        }
+    }
+
     private (int Node, int Next, double Share) Locate(double k)
     {
         int found = Array.BinarySearch(Nodes, k), node = found >= 0 ? found : ~found - 1;
-        return node == Nodes.Length - 1 ? (node, node, 0) : (node, node + 1, (k - Nodes[node]) / (Nodes[node + 1] - Nodes[node]));
+        return node == Nodes.Length - 1
+            ? (node, node, 0)
+            : (node, node + 1, (k - Nodes[node]) / (Nodes[node + 1] - Nodes[node]));
     }
 }

@@ -6,6 +6,11 @@ namespace KzActors.Theory;
 /// <summary>Freeze-out in the linear-noise approximation of any model, found by the rule that measures it.</summary>
 internal static class LatticeTheory
 {
+    private const int MostStages = 64;
+
+    /// <summary>How many values of S(q, t) a whole sweep keeps.</summary>
+    private const int MostValues = 1 << 22;
+
     public static Prediction Predict(Point point)
     {
         var found = Bifurcation.Of(point);
@@ -21,8 +26,15 @@ internal static class LatticeTheory
             return prediction.Noting("the initial state is not uniform, so its Fourier modes do not separate");
         }
 
-        var modes = new LatticeModes(point.Sweep.Lattice);
-        var freezeOut = FreezeOut(new LinearNoise(field, modes), bifurcation, field.Grid[field.Grid.Last], point.Sweep.Delta);
+        var modes = LatticeModes.Of(point.Sweep.Lattice);
+        var course = new Course((int)Math.Min(MostStages, MostValues / ((long)point.Sweep.PointCount * modes.Shells.Q.Length)));
+        var freezeOut = FreezeOut(field, new LinearNoise(field, modes), bifurcation, course);
+        prediction = prediction with
+        {
+            Stages = Array.ConvertAll(course.Until(freezeOut.Value), state => new Stage(
+                state.Time, field.Control(state.Time), bifurcation.PhiStar(state.Time), state.MeanSquare,
+                modes.InShells(state.Spectrum))),
+        };
         if (freezeOut.Value is not { } frozen)
         {
             return prediction.Noting(freezeOut.Reason!);
@@ -31,38 +43,44 @@ internal static class LatticeTheory
         prediction = prediction.ForTime(frozen.Time, point) with { GHat = bifurcation.Distance(frozen.Time) };
         if (bifurcation.GB is null)
         {
-            prediction = prediction.Noting("the control does not pass smoothly through the bifurcation, so there is no g_hat");
+            prediction = prediction.Noting("the control does not pass smoothly through g_b, so there is no g_hat");
         }
 
-        if (point.Sweep.Lattice.Sites == 1)
-        {
-            return prediction.Noting("a single site has no walls");
-        }
-
-        if (frozen.Phi * frozen.Phi > 1e-3 * frozen.MeanSquare)
-        {
-            return prediction.Noting("the mean field itself leaves φ = 0, so walls are not the zeros of its noise");
-        }
-
-        var structure = modes.StructureFactor(frozen.Spectrum);
-        prediction = prediction with { Rho = modes.WallDensity(frozen.Spectrum), Gamma = structure.Fit?.Width, StructureFactor = structure };
-        return structure.Fit is null ? prediction.Noting("the structure factor has no peak at q = 0 that the lattice resolves") : prediction;
+        return point.Sweep.Lattice.Sites == 1 ? prediction.Noting("a single site has no walls")
+            : frozen.Phi * frozen.Phi > 1e-3 * frozen.MeanSquare
+                ? prediction.Noting("the mean field itself leaves φ = 0, so walls are not the zeros of its noise")
+                : WithWalls(prediction, modes, frozen.Spectrum);
     }
 
-    private static Maybe<NoiseState> FreezeOut(LinearNoise noise, Bifurcation bifurcation, double horizon, double delta)
+    private static Prediction WithWalls(Prediction prediction, LatticeModes modes, double[] spectrum)
+    {
+        var (shells, s) = (modes.Shells, modes.InShells(spectrum));
+        var fit = GaussianFit.Of(shells, s);
+        prediction = prediction with
+        {
+            Rho = modes.WallDensity(spectrum),
+            Gamma = fit?.Width,
+            StructureFactor = new StructureFactor(shells.Q, [.. s], shells.Modes, fit),
+        };
+        return fit is null ? prediction.Noting("S(q) has no peak at q = 0 that the lattice resolves") : prediction;
+    }
+
+    private static Maybe<NoiseState> FreezeOut(MeanField field, LinearNoise noise, Bifurcation bifurcation, Course course)
     {
         var watch = new FreezeOutWatch();
         NoiseState? previous = null, frozen = null;
-        double lowest = double.PositiveInfinity;
-        foreach (var state in noise.Path(horizon))
+        double lowest = double.PositiveInfinity, delta = field.Point.Sweep.Delta;
+        foreach (var state in noise.Path(field.Grid[field.Grid.Last]))
         {
             if (state.InvalidRate is { } rate)
             {
-                return frozen is not null && watch.Outcome == FreezeOutcome.Frozen
-                    ? frozen
-                    : $"the rate of {rate} turns negative or undefined near t = {Prediction.Text(state.Time)}, before freeze-out";
+                return watch.Outcome == FreezeOutcome.Frozen
+                    ? frozen!
+                    : $"the rate of {rate} turns negative or undefined near t = {Prediction.Text(state.Time)}, "
+                        + "before freeze-out";
             }
 
+            course.Add(state);
             double phiStar = bifurcation.PhiStar(state.Time);
             if (watch.Observe(state.MeanSquare, phiStar, delta))
             {
@@ -71,9 +89,9 @@ internal static class LatticeTheory
 
             // Linear noise grows for ever, so once it is far above its lowest it will not come back.
             double ratio = state.MeanSquare / (phiStar * phiStar);
-            lowest = ratio < lowest ? ratio : lowest;
-            previous = state;
-            if (watch.IsBeyondDoubt(delta) || (phiStar > 0 && watch.Outcome == FreezeOutcome.NeverBelow && ratio > 1e3 * lowest))
+            (lowest, previous) = (ratio < lowest ? ratio : lowest, state);
+            bool hopeless = phiStar > 0 && watch.Outcome == FreezeOutcome.NeverBelow && ratio > 1e3 * lowest;
+            if (hopeless || watch.IsBeyondDoubt(delta))
             {
                 break;
             }
@@ -83,7 +101,8 @@ internal static class LatticeTheory
         {
             FreezeOutcome.Frozen => frozen!,
             FreezeOutcome.NeverBelow => Prediction.NeverBelow,
-            _ => $"the mean of φ² has not grown to δφ*² by t = {Prediction.Text(previous!.Time)}, as far as it was followed",
+            _ => $"the mean of φ² has not grown to δφ*² by t = {Prediction.Text(previous!.Time)}, "
+                + "as far as it was followed",
         };
 
         NoiseState Crossing(NoiseState before, NoiseState after)
@@ -98,5 +117,32 @@ internal static class LatticeTheory
 
             return after;
         }
+    }
+
+    /// <summary>Keeps the first state and later ones at least a gap apart, which widens whenever they are too many.</summary>
+    private sealed class Course(int most)
+    {
+        private readonly List<NoiseState> kept = [];
+        private double gap;
+
+        public void Add(NoiseState state)
+        {
+            if (most < 4 || (kept.Count > 0 && state.Time - kept[^1].Time < gap))
+            {
+                return;
+            }
+
+            kept.Add(state);
+            if (kept.Count == most)
+            {
+                gap = 1.5 * (state.Time - kept[0].Time) / most;
+                NoiseState[] crowded = [.. kept];
+                kept.Clear();
+                Array.ForEach(crowded, Add);
+            }
+        }
+
+        public NoiseState[] Until(NoiseState? last) =>
+            last is null ? [.. kept] : [.. kept.Where(state => state.Time < last.Time), last];
     }
 }

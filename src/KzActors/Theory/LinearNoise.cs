@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace KzActors.Theory;
 
 /// <summary>The mean field at one time, and the covariance of the counts in each mode about it.</summary>
@@ -8,18 +6,37 @@ namespace KzActors.Theory;
 /// <param name="MeanSquare">⟨φ²⟩ at a site.</param>
 /// <param name="InvalidRate">A rate that was negative or not a number on the way here.</param>
 internal sealed record NoiseState(
-    double Time, double[] Mean, double[] Covariances, double[] Spectrum, double Phi, double MeanSquare, string? InvalidRate);
+    double Time, double[] Mean, ModeMatrices Covariances, double[] Spectrum, double Phi, double MeanSquare,
+    string? InvalidRate);
 
 /// <summary>
-/// The linear-noise approximation (van Kampen), mode by mode: dC/dt = J C + C Jᵀ + B along the mean field's own path. Each
-/// step is the implicit midpoint rule, which is stable however fast some reactions are and keeps C positive.
+/// The linear-noise approximation (van Kampen), mode by mode: dC/dt = J C + C Jᵀ + B along the mean field's own path.
+/// Each step is the implicit midpoint rule, which is stable however fast some reactions are and keeps C positive.
 /// </summary>
-internal sealed class LinearNoise(MeanField field, LatticeModes modes)
+internal sealed class LinearNoise
 {
     private const double Tolerance = 2e-5;
     private const int MostSteps = 50_000;
 
-    private readonly int n = field.Initial.Length;
+    private readonly MeanField field;
+    private readonly double[] weights;
+    private readonly int n;
+    private readonly double[] k;
+    private readonly double[] ones;
+    private readonly ModeMatrices jacobian;
+    private readonly ModeMatrices inverse;
+    private readonly ModeMatrices slope;
+    private readonly ModeMatrices work;
+
+    public LinearNoise(MeanField field, LatticeModes modes)
+    {
+        (this.field, weights, n) = (field, modes.Weights, field.Initial.Length);
+        k = new double[ModeMatrices.Padded(weights.Length)];
+        modes.Nodes.CopyTo(k, 0);
+        ones = new double[k.Length];
+        Array.Fill(ones, 1);
+        (jacobian, inverse, slope, work) = (Zero(), Zero(), Zero(), Zero());
+    }
 
     /// <summary>
     /// The state at the start and after each step, sized by comparing it with two halves. It ends short of
@@ -27,7 +44,7 @@ internal sealed class LinearNoise(MeanField field, LatticeModes modes)
     /// </summary>
     public IEnumerable<NoiseState> Path(double end)
     {
-        var state = Measure(field.Point.Times.Start, field.Initial, new double[modes.Nodes.Length * n * n], null);
+        var state = Measure(field.Point.Times.Start, field.Initial, Zero(), null);
         yield return state;
         double step = field.Grid.Spacing;
         for (int attempt = 0; attempt < MostSteps && state.Time < end; attempt++)
@@ -58,84 +75,67 @@ internal sealed class LinearNoise(MeanField field, LatticeModes modes)
     {
         double step = time - from.Time, middle = from.Time + step / 2;
         var start = field.Expand(from.Mean, middle);
-        double[] half = SmallMatrix.SolveShifted(2 / step, start.Jacobian, start.Drift), centre = new double[n], mean = new double[n];
+        double[] half = SmallMatrix.SolveShifted(2 / step, start.Jacobian, start.Drift);
+        double[] centre = new double[n], mean = new double[n];
         for (int i = 0; i < n; i++)
         {
             (centre[i], mean[i]) = (from.Mean[i] + half[i], from.Mean[i] + 2 * half[i]);
         }
 
-        return Measure(time, mean, Propagate(from.Covariances, field.Expand(centre, middle), step), from.InvalidRate ?? start.InvalidRate);
+        var covariances = Propagate(from.Covariances, field.Expand(centre, middle), step);
+        return Measure(time, mean, covariances, from.InvalidRate ?? start.InvalidRate);
     }
 
-    /// <summary>With M = (1 − hJ/2)⁻¹, the step C → Φ C Φᵀ + h M B Mᵀ, Φ = 2M − 1, is C + h M (J C + C Jᵀ + B) Mᵀ.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double[] Propagate(double[] covariances, Expansion terms, double step)
+    private ModeMatrices Zero() => new(n, k.Length);
+
+    /// <summary>With M = (1 − hJ/2)⁻¹ the step is C → C + h M (J C + C Jᵀ + B) Mᵀ.</summary>
+    private ModeMatrices Propagate(ModeMatrices covariances, Expansion terms, double step)
     {
-        int n = this.n, size = n * n;
-        double[] next = new double[covariances.Length], jacobian = new double[size], work = new double[size];
-        double[] inverse = new double[size], slope = new double[size];
-        for (int node = 0, at = 0; node < modes.Nodes.Length; node++, at += size)
+        for (int i = 0, at = 0; i < n; i++)
         {
-            double k = modes.Nodes[node];
-            for (int i = 0; i < size; i++)
+            for (int j = 0; j < n; j++, at++)
             {
-                jacobian[i] = terms.Jacobian[i] - k * terms.Coupling[i];
-                work[i] = -step / 2 * jacobian[i];
-            }
-
-            for (int i = 0; i < n; i++)
-            {
-                work[i * n + i] += 1;
-            }
-
-            SmallMatrix.Invert(work, inverse, n);
-            SmallMatrix.TimesTransposed(jacobian, covariances.AsSpan(at, size), work, n);
-            for (int i = 0; i < n; i++)
-            {
-                for (int j = 0; j < n; j++)
-                {
-                    slope[i * n + j] = work[i * n + j] + work[j * n + i] + terms.Noise[i * n + j] + (i == j ? k * terms.HopNoise[i] : 0);
-                }
-            }
-
-            SmallMatrix.TimesTransposed(inverse, slope, work, n);
-            SmallMatrix.TimesTransposed(inverse, work, slope, n);
-            for (int i = 0; i < n; i++)
-            {
-                for (int j = 0; j < n; j++)
-                {
-                    next[at + i * n + j] = covariances[at + i * n + j] + step / 2 * (slope[i * n + j] + slope[j * n + i]);
-                }
+                Set(jacobian[i, j], terms.Jacobian[at], -terms.Coupling[at], k);
+                Set(inverse[i, j], i == j ? 1 : 0, -step / 2, jacobian[i, j]);
+                Set(slope[i, j], terms.Noise[at], i == j ? terms.HopNoise[i] : 0, k);
             }
         }
 
+        inverse.Invert();
+        slope.AddTimesTransposed(1, jacobian, covariances);
+        slope.AddTimesTransposed(1, covariances, jacobian);
+        work.Clear();
+        work.AddTimesTransposed(1, inverse, slope);
+        var next = covariances.Copy();
+        next.AddTimesTransposed(step, inverse, work);
         return next;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private NoiseState Measure(double time, double[] mean, double[] covariances, string? invalidRate)
+    /// <summary>entry = constant + factor × x.</summary>
+    private void Set(Span<double> entry, double constant, double factor, ReadOnlySpan<double> x)
+    {
+        entry.Fill(constant);
+        ModeMatrices.MultiplyAdd(entry, entry, factor, x, ones);
+    }
+
+    private NoiseState Measure(double time, double[] mean, ModeMatrices covariances, string? invalidRate)
     {
         var terms = field.Expand(mean, time);
-        var spectrum = new double[modes.Nodes.Length];
-        double meanSquare = terms.Phi * terms.Phi;
-        for (int node = 0, at = 0; node < spectrum.Length; node++)
+        var spectrum = new double[k.Length];
+        for (int i = 0; i < n; i++)
         {
-            foreach (double left in terms.PhiGradient)
+            for (int j = 0; j < n; j++)
             {
-                foreach (double right in terms.PhiGradient)
-                {
-                    spectrum[node] += left * covariances[at++] * right;
-                }
+                double factor = terms.PhiGradient[i] * terms.PhiGradient[j];
+                ModeMatrices.MultiplyAdd(spectrum, spectrum, factor, covariances[i, j], ones);
             }
-
-            meanSquare += modes.Weights[node] * spectrum[node];
         }
 
+        double meanSquare = terms.Phi * terms.Phi + SmallMatrix.Dot(weights, spectrum);
         return new NoiseState(time, mean, covariances, spectrum, terms.Phi, meanSquare, invalidRate);
     }
 
     /// <summary>The largest relative difference in ⟨φ²⟩, or in a species' mean or variance.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Difference(NoiseState a, NoiseState b)
     {
         // An order parameter that is undefined at the start, as at empty sites, must not stall the path.
@@ -143,11 +143,12 @@ internal sealed class LinearNoise(MeanField field, LatticeModes modes)
         worst = double.IsNaN(worst) ? 0 : worst;
         for (int i = 0; i < n; i++)
         {
+            ReadOnlySpan<double> first = a.Covariances[i, i], second = b.Covariances[i, i];
             double variance = 0, change = 0;
-            for (int node = 0, at = i * n + i; node < modes.Nodes.Length; node++, at += n * n)
+            for (int node = 0; node < weights.Length; node++)
             {
-                variance += modes.Weights[node] * b.Covariances[at];
-                change += modes.Weights[node] * Math.Abs(a.Covariances[at] - b.Covariances[at]);
+                variance += weights[node] * second[node];
+                change += weights[node] * Math.Abs(first[node] - second[node]);
             }
 
             worst = Math.Max(worst, change / (Math.Abs(variance) + 1e-3));

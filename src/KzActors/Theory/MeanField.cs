@@ -70,7 +70,8 @@ internal sealed class MeanField
     /// <summary>A time at which the control has this value, within the run if there is one.</summary>
     public double? TimeAt(double g)
     {
-        foreach (int step in Enumerable.Range(0, Grid.Last).Concat(Enumerable.Range(Grid.First, -Grid.First).Reverse()))
+        var earlier = Enumerable.Range(Grid.First, -Grid.First).Reverse();
+        foreach (int step in Enumerable.Range(0, Grid.Last).Concat(earlier))
         {
             double before = Control(Grid[step]) - g, after = Control(Grid[step + 1]) - g;
             if (before == 0)
@@ -161,7 +162,8 @@ internal sealed class MeanField
             initial.Evaluate([], [], Point.Times.Start);
             for (int i = 0; i < species; i++)
             {
-                sums[i] += model.Species[i].IsCount ? Math.Round(initial[i], MidpointRounding.AwayFromZero) : initial[i];
+                double rounded = Math.Round(initial[i], MidpointRounding.AwayFromZero);
+                sums[i] += model.Species[i].IsCount ? rounded : initial[i];
             }
         }
 

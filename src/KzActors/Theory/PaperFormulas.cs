@@ -22,10 +22,14 @@ internal sealed class PaperOpinion(Point point, double mu) : PaperModel(point, m
 
     protected override double Other(double n) => Size - n;
 
-    protected override (int, int, double, double)[] Rates(double n, double m, double n2, double m2, double g)
+    protected override Transition[] Rates(double n, double m, double n2, double m2, double g)
     {
         double phi = (n - m) / Size, bias = (1 + phi) / 2 + A / (2 * (1 - 2 * D)) * phi * (g - phi * phi);
-        return [(-1, 1, (1 - 2 * D) * (1 - bias) * n, D * n * m2 / Size), (1, -1, (1 - 2 * D) * bias * m, D * m * n2 / Size)];
+        return
+        [
+            new(-1, 1, (1 - 2 * D) * (1 - bias) * n, D * n * m2 / Size),
+            new(1, -1, (1 - 2 * D) * bias * m, D * m * n2 / Size),
+        ];
     }
 }
 
@@ -45,13 +49,13 @@ internal sealed class PaperEvolution(Point point, double mu) : PaperModel(point,
 
     public override double Density(double time) => Math.Sqrt((1 + 1 / (0.5 + time)) / (D * time)) / (2 * Math.PI);
 
-    protected override (int, int, double, double)[] Rates(double n, double m, double n2, double m2, double g)
+    protected override Transition[] Rates(double n, double m, double n2, double m2, double g)
     {
         double meetings = n * m / (2 * Size), advantage = Selection * g * (n - m) / Size;
         return
         [
-            (1, -1, (1 - Nu + advantage) * meetings + Nu * m * m / (2 * Size), 0),
-            (-1, 1, (1 - Nu - advantage) * meetings + Nu * n * n / (2 * Size), 0),
+            new(1, -1, (1 - Nu + advantage) * meetings + Nu * m * m / (2 * Size)),
+            new(-1, 1, (1 - Nu - advantage) * meetings + Nu * n * n / (2 * Size)),
         ];
     }
 }
@@ -74,8 +78,8 @@ internal sealed class PaperCells(Point point, double mu) : PaperModel(point, mu)
     public override double LogRatio(double time)
     {
         double d = D, beta = Beta, phiStar = Bifurcation.Of(Point).Value?.PhiStar(time) ?? double.NaN;
-        double meanSquare = Memory(time).Sum(past =>
-            past.Weight * Math.Sqrt(Math.PI / (2 * d * past.Age)) * (4 * beta + 8 * d * (1 - Math.Exp(-1 / (8 * d * past.Age)))));
+        double meanSquare = Memory(time).Sum(past => past.Weight * Math.Sqrt(Math.PI / (2 * d * past.Age))
+            * (4 * beta + 8 * d * (1 - Math.Exp(-1 / (8 * d * past.Age)))));
         return Math.Log(meanSquare / (2 * Math.PI * Size) / (phiStar * phiStar));
     }
 
@@ -88,42 +92,48 @@ internal sealed class PaperCells(Point point, double mu) : PaperModel(point, mu)
         {
         }
 
-        return Brent.TryFindRoot(q => S(q) - half, 0, beyond, 1e-10, 100, out double root) ? 2 * root / Gaussian.WidthPerDensity : double.NaN;
+        return Brent.TryFindRoot(q => S(q) - half, 0, beyond, 1e-10, 100, out double root)
+            ? 2 * root / Gaussian.WidthPerDensity
+            : double.NaN;
 
-        double S(double q) => (4 * beta + 8 * d * (1 - Math.Cos(q))) * memory.Sum(past => past.Weight * Math.Exp(-2 * d * q * q * past.Age));
+        double S(double q) => (4 * beta + 8 * d * (1 - Math.Cos(q)))
+            * memory.Sum(past => past.Weight * Math.Exp(-2 * d * q * q * past.Age));
     }
 
-    protected override (int, int, double, double)[] Rates(double n, double m, double n2, double m2, double g)
+    protected override Transition[] Rates(double n, double m, double n2, double m2, double g)
     {
         double Made(double rival) => Size / (1 + Math.Pow(g * rival / Size, Hill));
-        return [(1, 0, Made(m), 0), (0, 1, Made(n), 0), (-1, 0, Beta * n, 0), (0, -1, Beta * m, 0)];
+        return [new(1, 0, Made(m)), new(0, 1, Made(n)), new(-1, 0, Beta * n), new(0, -1, Beta * m)];
     }
 
     /// <summary>
     /// How much the noise of each earlier instant has grown by this time at q = 0. The midpoint rule is in √age, which
     /// takes the singularity out of the integral over q.
     /// </summary>
-    private (double Age, double Weight)[] Memory(double time)
+    private Past[] Memory(double time)
     {
-        var memory = new (double Age, double Weight)[Intervals];
+        var memory = new Past[Intervals];
         double beta = Beta, hill = Hill, width = Math.Sqrt(Math.Max(time - Point.Times.Start, 0)) / Intervals;
         double psi = 1 / beta, growth = 0;
         for (int i = 0; i < Intervals; i++)
         {
             double root = (i + 0.5) * width, span = 2 * root * width, g = Math.Abs(Mu * (time - root * root));
 
-            // The symmetric fixed point, βψ(1 + (gψ)^γ) = 1. The left side is convex, so Newton's method cannot fail.
-            for (double step = psi, tries = 0; Math.Abs(step) > 1e-9 * psi && tries < 1000; tries++)
+            // The symmetric fixed point, βψ(1 + (gψ)^γ) = 1. The left side is convex, so Newton's method cannot
+            // fail, and its error is the square of its last step.
+            for (double step = psi, tries = 0; Math.Abs(step) > 1e-5 * psi && tries < 1000; tries++)
             {
                 double power = Math.Pow(g * psi, hill);
                 psi -= step = (psi * (1 + power) - 1 / beta) / (1 + (hill + 1) * power);
             }
 
             double gain = 2 * beta * (hill * (1 - beta * psi) - 1) * span;
-            memory[i] = (root * root, psi * span * Math.Exp(growth + gain / 2));
+            memory[i] = new Past(root * root, psi * span * Math.Exp(growth + gain / 2));
             growth += gain;
         }
 
         return memory;
     }
+
+    private sealed record Past(double Age, double Weight);
 }

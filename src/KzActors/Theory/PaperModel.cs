@@ -1,11 +1,12 @@
+using KzActors.Expressions;
 using KzActors.Models;
 
 namespace KzActors.Theory;
 
 /// <summary>
-/// One of the three quenched models of Ashcroft and Galla, with the paper's formulas for it. A
-/// model is recognised by what it does, never by its name: it must have the paper's parameters, and its rates, hops, order
-/// parameter and control must agree with the paper's at a spread of states and times.
+/// One of the three quenched models of Ashcroft and Galla, with the paper's formulas for it. A model is recognised by
+/// what it does, never by its name: it must have the paper's parameters, and its rates, hops, order parameter and
+/// control must agree with the paper's at a spread of states and times.
 /// </summary>
 internal abstract class PaperModel(Point point, double mu)
 {
@@ -48,10 +49,10 @@ internal abstract class PaperModel(Point point, double mu)
 
     /// <summary>NaN if the model has none of that name, so that nothing agrees with it.</summary>
     protected double Parameter(string name) =>
-        point.Model.Parameters.FirstOrDefault(each => each.Name == name)?.Value is Expressions.Constant value ? value.Value : double.NaN;
+        (point.Model.Parameters.FirstOrDefault(each => each.Name == name)?.Value as Constant)?.Value ?? double.NaN;
 
-    /// <summary>The rate at which the counts (n, m) change by (dn, dm) at a site whose neighbour holds (n2, m2).</summary>
-    protected abstract (int Dn, int Dm, double Own, double PerNeighbour)[] Rates(double n, double m, double n2, double m2, double g);
+    /// <summary>At a site that holds (n, m), whose neighbour holds (n2, m2).</summary>
+    protected abstract Transition[] Rates(double n, double m, double n2, double m2, double g);
 
     /// <summary>The second count of a state to compare at.</summary>
     protected virtual double Other(double n) => 0.83 * Size - 0.7 * n;
@@ -61,27 +62,24 @@ internal abstract class PaperModel(Point point, double mu)
     private bool Describes(MeanField field)
     {
         double[] start = field.Initial;
-        if (Math.Abs(start[0] - start[1]) > 1 || (StartsFull && !(Math.Abs(start[0] + start[1] - Size) <= 1)))
+        if (!(Size > 0) || Math.Abs(start[0] - start[1]) > 1 || (StartsFull && Math.Abs(start[0] + start[1] - Size) > 1))
         {
             return false;
         }
 
-        var tape = new GradientTape(2, MeanField.RatesAndPhi(point.Model));
-        var reactions = point.Model.Reactions;
-        var kinds = reactions.Select(reaction => (Dn: By(reaction, 0), Dm: By(reaction, 1), reaction.ReadsNeighbour)).ToArray();
         const int Probes = 16;
+        var tape = new GradientTape(2, MeanField.RatesAndPhi(point.Model));
+        int reactions = point.Model.Reactions.Length;
         for (int probe = 0; probe <= Probes; probe++)
         {
             double time = point.Times.Start + (point.Times.End - point.Times.Start) * probe / Probes;
             double n = Size * (0.07 + 0.051 * (7 * probe % 17)), n2 = Size * (0.11 + 0.047 * (5 * probe % 17));
             double m = Other(n), m2 = Other(n2);
             tape.Evaluate([n, m], [n2, m2], time);
-            var expected = Rates(n, m, n2, m2, mu * time);
             bool agrees = Agree(field.Control(time), mu * time)
-                && Agree(tape[reactions.Length], Hop * n) && Agree(tape[reactions.Length + 1], Hop * m)
-                && Agree(tape[reactions.Length + 2], (n - m) / Size)
-                && kinds.All(kind => expected.Any(rate => (rate.Dn, rate.Dm) == (kind.Dn, kind.Dm)))
-                && expected.All(rate => Agree(Total((rate.Dn, rate.Dm, false)), rate.Own) && Agree(Total((rate.Dn, rate.Dm, true)), rate.PerNeighbour));
+                && Agree(tape[reactions], Hop * n) && Agree(tape[reactions + 1], Hop * m)
+                && Agree(tape[reactions + 2], (n - m) / Size)
+                && ReactionsAre(Rates(n, m, n2, m2, mu * time), tape);
             if (!agrees)
             {
                 return false;
@@ -89,9 +87,34 @@ internal abstract class PaperModel(Point point, double mu)
         }
 
         return true;
-
-        static int By(Reaction reaction, int species) => reaction.Changes.Sum(change => change.Species == species ? change.By : 0);
-
-        double Total((int, int, bool) kind) => Enumerable.Range(0, kinds.Length).Sum(r => kinds[r] == kind ? tape[r] : 0);
     }
+
+    /// <summary>Whether the model's reactions, however they are split up, add up to these transitions.</summary>
+    private bool ReactionsAre(Transition[] expected, GradientTape rates)
+    {
+        double[] own = new double[expected.Length], perNeighbour = new double[expected.Length];
+        for (int r = 0; r < point.Model.Reactions.Length; r++)
+        {
+            var reaction = point.Model.Reactions[r];
+            int[] by = [0, 0];
+            foreach (var change in reaction.Changes)
+            {
+                by[change.Species] += change.By;
+            }
+
+            int kind = Array.FindIndex(expected, transition => transition.Dn == by[0] && transition.Dm == by[1]);
+            if (kind < 0)
+            {
+                return false;
+            }
+
+            (reaction.ReadsNeighbour ? perNeighbour : own)[kind] += rates[r];
+        }
+
+        return Enumerable.Range(0, expected.Length)
+            .All(kind => Agree(own[kind], expected[kind].Own) && Agree(perNeighbour[kind], expected[kind].PerNeighbour));
+    }
+
+    /// <summary>The rate at which the counts (n, m) change by (Dn, Dm).</summary>
+    protected sealed record Transition(int Dn, int Dm, double Own, double PerNeighbour = 0);
 }

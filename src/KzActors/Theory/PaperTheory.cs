@@ -47,7 +47,8 @@ internal static class PaperTheory
             return prediction.Noting($"its equation has no root, since {Prediction.NeverBelow}");
         }
 
-        double? rho = BinaryFormat.Finite(model.Density(onset + delay));
-        return prediction.ForTime(onset + delay, point) with { GHat = model.Mu * delay, Rho = rho, Gamma = rho * Gaussian.WidthPerDensity };
+        double? rho = model.Density(onset + delay).IfFinite();
+        prediction = prediction with { GHat = model.Mu * delay, Rho = rho, Gamma = rho * Gaussian.WidthPerDensity };
+        return prediction.ForTime(onset + delay, point);
     }
 }

@@ -5,21 +5,19 @@ using MathNet.Numerics.LinearAlgebra.Double;
 namespace KzActors.Theory;
 
 /// <summary>
-/// Square matrices with a row a species, stored by rows. They are inverted some 10^5 times a point and are mostly 2 × 2,
-/// where MathNet's allocation and start-up would cost far more than the arithmetic.
+/// Square matrices with a row a species, stored by rows. They are solved thousands of times a point and are mostly
+/// 2 × 2, where MathNet's allocation and start-up would cost far more than the arithmetic.
 /// </summary>
 internal static class SmallMatrix
 {
-    /// <summary>Gauss-Jordan elimination with partial pivoting, which destroys <paramref name="a"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Invert(double[] a, double[] inverse, int n)
+    /// <summary>(shift − a)⁻¹ b, by Gaussian elimination with partial pivoting.</summary>
+    public static double[] SolveShifted(double shift, double[] a, double[] b)
     {
-        for (int i = 0; i < n; i++)
+        int n = b.Length;
+        double[] m = new double[n * n], x = [.. b];
+        for (int i = 0; i < m.Length; i++)
         {
-            for (int j = 0; j < n; j++)
-            {
-                inverse[i * n + j] = i == j ? 1 : 0;
-            }
+            m[i] = (i % (n + 1) == 0 ? shift : 0) - a[i];
         }
 
         for (int column = 0; column < n; column++)
@@ -27,74 +25,56 @@ internal static class SmallMatrix
             int pivot = column;
             for (int row = column + 1; row < n; row++)
             {
-                pivot = Math.Abs(a[row * n + column]) > Math.Abs(a[pivot * n + column]) ? row : pivot;
+                pivot = Math.Abs(m[row * n + column]) > Math.Abs(m[pivot * n + column]) ? row : pivot;
             }
 
-            double scale = 1 / a[pivot * n + column];
-            for (int j = 0, from = pivot * n, to = column * n; j < n; j++)
+            (x[pivot], x[column]) = (x[column], x[pivot]);
+            for (int j = column; j < n; j++)
             {
-                (a[from + j], a[to + j]) = (a[to + j], a[from + j] * scale);
-                (inverse[from + j], inverse[to + j]) = (inverse[to + j], inverse[from + j] * scale);
+                (m[pivot * n + j], m[column * n + j]) = (m[column * n + j], m[pivot * n + j]);
             }
 
-            for (int row = 0; row < n; row++)
+            for (int row = column + 1; row < n; row++)
             {
-                double factor = a[row * n + column];
-                for (int j = 0; j < n && row != column; j++)
+                double factor = m[row * n + column] / m[column * n + column];
+                x[row] -= factor * x[column];
+                for (int j = column; j < n; j++)
                 {
-                    a[row * n + j] -= factor * a[column * n + j];
-                    inverse[row * n + j] -= factor * inverse[column * n + j];
+                    m[row * n + j] -= factor * m[column * n + j];
                 }
             }
         }
-    }
 
-    /// <summary>(shift − a)⁻¹ b.</summary>
-    public static double[] SolveShifted(double shift, double[] a, double[] b)
-    {
-        int n = b.Length;
-        double[] shifted = new double[n * n], inverse = new double[n * n];
-        for (int i = 0; i < n * n; i++)
+        for (int row = n - 1; row >= 0; row--)
         {
-            shifted[i] = (i % (n + 1) == 0 ? shift : 0) - a[i];
+            x[row] = (x[row] - Dot(x.AsSpan(row + 1), m.AsSpan(row * n + row + 1))) / m[row * n + row];
         }
 
-        Invert(shifted, inverse, n);
-        return Times(inverse, b, n);
+        return x;
     }
 
     /// <summary>A matrix of this many rows, times a vector.</summary>
-    public static double[] Times(double[] a, double[] vector, int rows)
+    public static double[] Times(double[] a, ReadOnlySpan<double> vector, int rows)
     {
         var product = new double[rows];
         for (int i = 0; i < rows; i++)
         {
-            for (int j = 0; j < vector.Length; j++)
-            {
-                product[i] += a[i * vector.Length + j] * vector[j];
-            }
+            product[i] = Dot(vector, a.AsSpan(i * vector.Length));
         }
 
         return product;
     }
 
-    /// <summary>a bᵀ.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void TimesTransposed(double[] a, ReadOnlySpan<double> b, double[] product, int n)
+    /// <summary>Over the length of the first.</summary>
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
-        for (int i = 0; i < n; i++)
+        double sum = 0;
+        for (int i = 0; i < a.Length; i++)
         {
-            for (int j = 0; j < n; j++)
-            {
-                double sum = 0;
-                for (int k = 0; k < n; k++)
-                {
-                    sum += a[i * n + k] * b[j * n + k];
-                }
-
-                product[i * n + j] = sum;
-            }
+            sum += a[i] * b[i];
         }
+
+        return sum;
     }
 
     /// <summary>The largest real part of an eigenvalue.</summary>
@@ -120,6 +100,7 @@ internal static class SmallMatrix
         return largest;
     }
 
+    // Not inlined, so that MathNet's matrices are loaded only for models that need them.
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static double ByDecomposition(double[] a, int n)
     {
