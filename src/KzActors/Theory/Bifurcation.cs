@@ -135,7 +135,7 @@ internal sealed class Bifurcation
             return meanField.Reason!;
         }
 
-        if (field.Solver.Settle(field.Initial, point.Times.Start) is not { } start)
+        if (field.Symmetric(point.Times.Start) is not { } start)
         {
             return "the mean field reaches no fixed point from the initial state";
         }

@@ -29,4 +29,22 @@ internal sealed class Expansion(int species)
 
     /// <summary>A reaction or hop whose rate is negative or not a number here, if there is one.</summary>
     public string? InvalidRate { get; set; }
+
+    /// <summary>A bound on the Jacobian's eigenvalues in every mode up to this k.</summary>
+    public double FastestRate(double k)
+    {
+        double fastest = 0;
+        for (int i = 0, at = 0; i < Drift.Length; i++)
+        {
+            double row = 0;
+            for (int j = 0; j < Drift.Length; j++, at++)
+            {
+                row += Math.Abs(Jacobian[at]) + k * Math.Abs(Coupling[at]);
+            }
+
+            fastest = Math.Max(fastest, row);
+        }
+
+        return fastest;
+    }
 }

@@ -11,7 +11,7 @@ internal sealed record NoiseState(
 
 /// <summary>
 /// The linear-noise approximation (van Kampen), mode by mode: dC/dt = J C + C Jᵀ + B along the mean field's own path.
-/// Each step is the implicit midpoint rule, which is stable however fast some reactions are and keeps C positive.
+/// Each step is the implicit midpoint rule, which is stable however fast some reactions are.
 /// </summary>
 internal sealed class LinearNoise
 {
@@ -22,6 +22,7 @@ internal sealed class LinearNoise
     private readonly double[] weights;
     private readonly int n;
     private readonly double[] k;
+    private readonly double largestK;
     private readonly double[] ones;
     private readonly ModeMatrices jacobian;
     private readonly ModeMatrices inverse;
@@ -33,6 +34,7 @@ internal sealed class LinearNoise
         (this.field, weights, n) = (field, modes.Weights, field.Initial.Length);
         k = new double[ModeMatrices.Padded(weights.Length)];
         modes.Nodes.CopyTo(k, 0);
+        largestK = modes.Nodes[^1];
         ones = new double[k.Length];
         Array.Fill(ones, 1);
         (jacobian, inverse, slope, work) = (Zero(), Zero(), Zero(), Zero());
@@ -88,27 +90,64 @@ internal sealed class LinearNoise
 
     private ModeMatrices Zero() => new(n, k.Length);
 
-    /// <summary>With M = (1 − hJ/2)⁻¹ the step is C → C + h M (J C + C Jᵀ + B) Mᵀ.</summary>
+    /// <summary>
+    /// The midpoint rule's change Δ solves Δ/h − (JΔ + ΔJᵀ)/2 = J C + C Jᵀ + B. Smith's series for it is Σ Φᵏ X Φᵏᵀ,
+    /// with M = (p + 1/h − J)⁻¹, Φ = 2pM − 1 and X = 4p M (J C + C Jᵀ + B) Mᵀ, for any p. It converges fastest
+    /// if p is the geometric mean of the slowest and the fastest rate of 1/h − J.
+    /// </summary>
     private ModeMatrices Propagate(ModeMatrices covariances, Expansion terms, double step)
     {
+        double spread = Math.Sqrt(1 + Math.Min(step * terms.FastestRate(largestK), 1e15)), p = spread / step;
         for (int i = 0, at = 0; i < n; i++)
         {
             for (int j = 0; j < n; j++, at++)
             {
                 Set(jacobian[i, j], terms.Jacobian[at], -terms.Coupling[at], k);
-                Set(inverse[i, j], i == j ? 1 : 0, -step / 2, jacobian[i, j]);
+                Set(inverse[i, j], i == j ? p + 1 / step : 0, -1, jacobian[i, j]);
                 Set(slope[i, j], terms.Noise[at], i == j ? terms.HopNoise[i] : 0, k);
             }
         }
 
         inverse.Invert();
-        slope.AddTimesTransposed(1, jacobian, covariances);
-        slope.AddTimesTransposed(1, covariances, jacobian);
+        slope.AddProduct(1, jacobian, covariances);
+        slope.AddProduct(1, covariances, jacobian, transposed: true);
+        var change = Zero();
+        AddSandwich(change, 4 * p, inverse, slope);
+        SumSeries(change, p, (spread - 1) / (spread + 1));
+        change.Add(covariances);
+        return change;
+    }
+
+    /// <summary>Turns the first term into the whole sum. Each squaring of Φ doubles the number of terms.</summary>
+    /// <param name="radius">About the size of Φ's largest eigenvalue.</param>
+    private void SumSeries(ModeMatrices sum, double p, double radius)
+    {
+        var (power, square) = (jacobian, slope);
+        for (int i = 0; i < n; i++)
+        {
+            for (int j = 0; j < n; j++)
+            {
+                Set(power[i, j], i == j ? -1 : 0, 2 * p, inverse[i, j]);
+            }
+        }
+
+        for (double missing = radius * radius; missing > Tolerance; (power, square) = (square, power))
+        {
+            AddSandwich(sum, 1, power, sum);
+            if ((missing *= missing) > Tolerance)
+            {
+                square.Clear();
+                square.AddProduct(1, power, power);
+            }
+        }
+    }
+
+    /// <summary>sum += factor × outer inner outerᵀ.</summary>
+    private void AddSandwich(ModeMatrices sum, double factor, ModeMatrices outer, ModeMatrices inner)
+    {
         work.Clear();
-        work.AddTimesTransposed(1, inverse, slope);
-        var next = covariances.Copy();
-        next.AddTimesTransposed(step, inverse, work);
-        return next;
+        work.AddProduct(1, outer, inner);
+        sum.AddProduct(factor, work, outer, transposed: true);
     }
 
     /// <summary>entry = constant + factor × x.</summary>

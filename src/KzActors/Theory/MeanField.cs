@@ -92,7 +92,19 @@ internal sealed class MeanField
 
     /// <summary>With the rates held at this time: the symmetric state, then those that it decays to if unstable.</summary>
     public IReadOnlyList<FixedPoint> FixedPoints(double time) =>
-        Solver.Settle(Initial, time) is { } symmetric ? [symmetric, .. Solver.Decays(symmetric, time)] : [];
+        Symmetric(time) is { } symmetric ? [symmetric, .. Solver.Decays(symmetric, time)] : [];
+
+    /// <summary>The fixed point that the initial state settles on, with the rates held at this time.</summary>
+    public FixedPoint? Symmetric(double time)
+    {
+        // A slight bias, such as an odd total, is enough to slide past an unstable state into the ordered one.
+        var settled = Solver.Settle(Initial, time);
+        double bias = Math.Abs(Expand(Initial, time).Phi);
+        return bias > 0 && settled is { Stable: true } && Math.Abs(settled.Phi) > 2 * bias
+            && Solver.Refine(Initial, time) is { Stable: false } passed && Math.Abs(passed.Phi) < bias
+            ? passed
+            : settled;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Expansion Expand(double[] state, double time)

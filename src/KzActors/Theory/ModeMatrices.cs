@@ -42,15 +42,16 @@ internal sealed class ModeMatrices
 
     public void Clear() => Array.Clear(values);
 
-    public ModeMatrices Copy()
+    public void Add(ModeMatrices other)
     {
-        var copy = new ModeMatrices(n, length);
-        values.CopyTo(copy.values, 0);
-        return copy;
+        for (int i = 0; i < values.Length; i++)
+        {
+            values[i] += other.values[i];
+        }
     }
 
-    /// <summary>Adds factor × a bᵀ.</summary>
-    public void AddTimesTransposed(double factor, ModeMatrices a, ModeMatrices b)
+    /// <summary>Adds factor × a b, or factor × a bᵀ.</summary>
+    public void AddProduct(double factor, ModeMatrices a, ModeMatrices b, bool transposed = false)
     {
         for (int i = 0; i < n; i++)
         {
@@ -59,7 +60,7 @@ internal sealed class ModeMatrices
                 var sum = this[i, j];
                 for (int k = 0; k < n; k++)
                 {
-                    MultiplyAdd(sum, sum, factor, a[i, k], b[j, k]);
+                    MultiplyAdd(sum, sum, factor, a[i, k], transposed ? b[j, k] : b[k, j]);
                 }
             }
         }
@@ -67,7 +68,7 @@ internal sealed class ModeMatrices
 
     /// <summary>
     /// Gauss-Jordan elimination in place. It cannot pivot, since modes would disagree about where, so it is only for
-    /// matrices near enough to 1 or results that are checked.
+    /// results that are checked.
     /// </summary>
     public void Invert()
     {
