@@ -18,6 +18,7 @@ internal static class Program
         ScaleCommand.Create(),
         ReportCommand.Create(),
         PaperCommand.Create(),
+        TheoryCommand.Create(),
         WorkerCommand.Create(),
         KeygenCommand.Create(),
         ChaosCommand.Create(),
