@@ -25,7 +25,6 @@ internal sealed class ExactAccumulator
     /// <summary>An empty one for this thread. Whoever adds to it empties it again with <see cref="MoveTo"/>.</summary>
     public static ExactAccumulator OfThread => ofThread ??= new();
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<double> values)
     {
         foreach (double value in values)
@@ -37,7 +36,6 @@ internal sealed class ExactAccumulator
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddSquares(ReadOnlySpan<double> values)
     {
         foreach (double value in values)

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using KzActors.Expressions;
 
 namespace KzActors.Observables;
@@ -81,7 +80,6 @@ internal sealed class FourierTransform
 
     private static Complex Turn(double angle) => new(PortableMath.Cos(angle), PortableMath.Sin(angle));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Pass(Complex[] from, Complex[] to, int radix, int done)
     {
         int part = length / radix;

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using KzActors.Expressions;
 
 namespace KzActors.Theory;
@@ -74,7 +73,6 @@ internal sealed class GradientTape
     public ReadOnlySpan<double> Gradient(int expression) =>
         gradients.AsSpan(results[expression] * 2 * species, 2 * species);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Evaluate(ReadOnlySpan<double> site, ReadOnlySpan<double> neighbour, double time)
     {
         int width = 2 * species;

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using KzActors.Expressions;
 using KzActors.Models;
 
@@ -106,7 +105,6 @@ internal sealed class MeanField
             : settled;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Expansion Expand(double[] state, double time)
     {
         int n = species, reactions = perNeighbour.Length;
