@@ -2,7 +2,7 @@
 # Builds kz when its sources have changed, then runs it. With no arguments: a first sweep. With "test": the tests.
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
-kz=$root/artifacts/bin/KzActors.Cli/release/kz.dll
+kz=$root/artifacts/kz/kz.dll
 stamp=$root/artifacts/built
 
 stale() {
@@ -22,6 +22,7 @@ if stale; then
     if stale; then
       touch "$stamp.next"
       dotnet build "$root/src/KzActors.Cli" -c Release --nologo -v quiet >&2 9>&-
+      "$root/scripts/precompile.sh" >&2 9>&-
       mv "$stamp.next" "$stamp"
     fi
   ) 9>"$root/artifacts/build.lock"

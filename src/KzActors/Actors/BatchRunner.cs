@@ -80,8 +80,8 @@ internal sealed class BatchRunner(Func<string, Sweep> readSweep, IActorRef uplin
         var route = job.Parts > 1 ? post : null;
         route?.Tell(new RouteOpened(attempt, order.Nodes));
         var actor = Context.Watch(Context.ActorOf(order.Part == 0
-            ? LatticeSupervisor.Props(job, order.Checkpoint, Self, route)
-            : LatticePart.Props(job, order.Part, route!)));
+            ? LatticeSupervisor.Props(Context.System, job, order.Checkpoint, Self, route)
+            : LatticePart.Props(Context.System, job, order.Part, route!)));
         route?.Tell(new PartPlaced(attempt, actor));
         running[attempt] = (actor, order with { Checkpoint = null });
         uplink.Tell(new AttemptStarted(attempt, order.Part));

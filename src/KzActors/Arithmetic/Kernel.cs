@@ -18,19 +18,15 @@ internal unsafe struct KernelFrame
 
     /// <summary>Receives the collected cells. It needs room for one vector more than can be found.</summary>
     public int* Found;
+
+    /// <summary>Numbers that are the same for every cell but change from call to call.</summary>
+    public double* Uniforms;
     public FaceOffsets Offsets;
-    public UniformValues Uniforms;
 
     [InlineArray(6)]
     internal struct FaceOffsets
     {
         private nint _first;
-    }
-
-    [InlineArray(4)]
-    internal struct UniformValues
-    {
-        private double _first;
     }
 }
 
@@ -78,7 +74,7 @@ internal sealed unsafe class Kernel
 
         string key = new(MemoryMarshal.Cast<int, char>(CollectionsMarshal.AsSpan(shape)));
         _body = Compiled.GetOrAdd(key, _ => new(() => KernelEmitter.Emit(name, width, vectors, instructions, slots))).Value;
-        ScratchSlots = scratchSlots;
+        (ScratchSlots, Lanes) = (scratchSlots, width * vectors);
     }
 
     internal delegate int Body(KernelFrame* frame, double* numbers, double* scratch, nint first, nint count);
@@ -88,7 +84,15 @@ internal sealed unsafe class Kernel
 
     public int ScratchSlots { get; }
 
+    /// <summary>The cells in one pass of the loop.</summary>
+    public int Lanes { get; }
+
     /// <summary>Runs over <paramref name="count"/> cells and returns how many were collected.</summary>
-    public int Run(KernelFrame* frame, double* scratch, int first, int count) =>
-        _body(frame, _numbers.Pointer, scratch, first, count);
+    public int Run(ref KernelFrame frame, double* scratch, int first, int count)
+    {
+        fixed (KernelFrame* pinned = &frame)
+        {
+            return _body(pinned, _numbers.Pointer, scratch, first, count);
+        }
+    }
 }

@@ -15,6 +15,14 @@ internal sealed class KernelBuilder(string name, int width)
     private int _variables;
     private int _scratchSlots;
 
+    /// <param name="vectors">How many vectors a pass works on at once, to hide the latency of long chains.</param>
+    public static Kernel Compile(string name, int width, int vectors, Action<KernelBuilder> record)
+    {
+        var builder = new KernelBuilder(name, width);
+        record(builder);
+        return builder.Compile(vectors);
+    }
+
     public Lane Uniform(int slot) => Compute(Opcode.Uniform, default, operand: slot);
 
     /// <summary>A row's value at the cell, or at its neighbour across <paramref name="face"/>.</summary>
@@ -56,8 +64,7 @@ internal sealed class KernelBuilder(string name, int width)
 
     public void WhileAny(Func<Mask> needed, Action body) => Block(needed, body, Opcode.Repeat);
 
-    /// <param name="vectors">How many vectors a pass works on at once, to hide the latency of long chains.</param>
-    public Kernel Compile(int vectors = 1)
+    private Kernel Compile(int vectors)
     {
         var needed = new bool[_instructions.Count];
         foreach (var instruction in Enumerable.Reverse(_instructions))

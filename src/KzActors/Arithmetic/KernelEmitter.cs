@@ -167,7 +167,8 @@ internal sealed unsafe class KernelEmitter
         switch (instruction.Opcode)
         {
             case Opcode.Uniform:
-                FrameElement(nameof(KernelFrame.Uniforms), instruction.Operand);
+                Frame(nameof(KernelFrame.Uniforms));
+                Plus(sizeof(double) * instruction.Operand);
                 _vector.Broadcast();
                 break;
             case Opcode.LoadRow or Opcode.LoadScratch or Opcode.LoadRecord:
@@ -278,20 +279,15 @@ internal sealed unsafe class KernelEmitter
     {
         if (face >= 0)
         {
-            FrameElement(nameof(KernelFrame.Offsets), face);
+            _il.Emit(OpCodes.Ldarg_1);
+            _il.Emit(OpCodes.Ldflda, typeof(KernelFrame).GetField(nameof(KernelFrame.Offsets))!);
+            Plus(face * sizeof(nint));
             _il.Emit(OpCodes.Ldind_I);
             _il.Emit(OpCodes.Add);
         }
     }
 
     private void Frame(string field) => _il.Emit(OpCodes.Ldloc, _frame[field]);
-
-    private void FrameElement(string field, int element)
-    {
-        _il.Emit(OpCodes.Ldarg_1);
-        _il.Emit(OpCodes.Ldflda, typeof(KernelFrame).GetField(field)!);
-        Plus(element * (field == nameof(KernelFrame.Offsets) ? sizeof(nint) : sizeof(double)));
-    }
 
     /// <summary>Turns an address and an index into the address of that element.</summary>
     private void Index(int bytes)

@@ -7,6 +7,15 @@ internal sealed record Lattice(ImmutableArray<int> Size, bool Periodic)
 
     public int Sites { get; } = Size.Aggregate(1, (sites, extent) => checked(sites * extent));
 
+    /// <summary>Two for each axis longer than one site: first the lower side, then the upper.</summary>
+    public int Faces { get; } = 2 * Size.Count(extent => extent > 1);
+
+    public static int Opposite(int face) => face ^ 1;
+
+    public static int StepOf(int face) => 2 * (face & 1) - 1;
+
+    public int AxisOf(int face) => Enumerable.Range(0, Dimensions).Where(axis => Size[axis] > 1).ElementAt(face / 2);
+
     public int Stride(int axis) => axis == 0 ? 1 : Size[axis - 1] * Stride(axis - 1);
 
     public int Coordinate(int site, int axis) => site / Stride(axis) % Size[axis];
@@ -25,4 +34,23 @@ internal sealed record Lattice(ImmutableArray<int> Size, bool Periodic)
 
         return site + ((to + extent) % extent - from) * Stride(axis);
     }
+
+    /// <summary>A number below 125 that differs between any two sites within two steps of each other.</summary>
+    public int Colour(int site)
+    {
+        int colour = 0;
+        foreach (int extent in Size)
+        {
+            (site, int position) = Math.DivRem(site, extent);
+            int whole = extent - extent % 3;
+            colour = 5 * colour + (position < whole ? position % 3 : 3 + position - whole);
+        }
+
+        return colour;
+    }
+
+    /// <summary>As a user would name it.</summary>
+    public string Describe(int site) => Dimensions == 1
+        ? $"site {site}"
+        : $"site ({string.Join(", ", Enumerable.Range(0, Dimensions).Select(axis => Coordinate(site, axis)))})";
 }

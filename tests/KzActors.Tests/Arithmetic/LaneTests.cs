@@ -21,7 +21,7 @@ public unsafe class LaneTests
         }
 
         var frame = new KernelFrame { Rows = memory.Pointer, RowStride = stride };
-        kernel.Run(&frame, null, 0, rows[0].Length);
+        kernel.Run(ref frame, null, 0, rows[0].Length);
         for (int row = 0; row < rows.Length; row++)
         {
             memory.Span.Slice(row * stride, rows[row].Length).CopyTo(rows[row]);
@@ -58,12 +58,11 @@ public unsafe class LaneTests
         var pairs = Edges.SelectMany(a => Edges.Select(b => (a, b)))
             .Concat(Enumerable.Range(0, 300).Select(_ => (a: 20 * random.NextDouble() - 5, b: 8 * random.NextDouble() - 4))).ToArray();
         var operators = Enum.GetValues<Operator>();
-        var builder = new KernelBuilder("operators", width);
-        var (x, y) = (builder.Load(0), builder.Load(1));
-        Assert.All(operators, op => builder.Store(2 + (int)op, op.Apply(x, y, 7)));
+        var kernel = KernelBuilder.Compile("operators", width, 2, k =>
+            Assert.All(operators, op => k.Store(2 + (int)op, op.Apply(k.Load(0), k.Load(1), 7))));
         double[][] rows = [[.. pairs.Select(p => p.a)], [.. pairs.Select(p => p.b)], .. operators.Select(_ => new double[pairs.Length])];
 
-        Run(builder.Compile(vectors: 2), rows);
+        Run(kernel, rows);
 
         Assert.All(operators, op => Assert.Equal(pairs.Select(p => op.Apply([p.a, p.b, 7])), rows[2 + (int)op]));
     }
@@ -77,14 +76,16 @@ public unsafe class LaneTests
         Enumerable.Range(0, records.Length).Select(n => (double)n).ToArray().CopyTo(records.Span);
         int* cells = stackalloc[] { 9, 3, 5, 17, 0, 11, 7, 13 };
         int* found = stackalloc int[24];
-        var builder = new KernelBuilder("records", width);
-        var (own, beside) = (builder.LoadRecords(Fields), builder.LoadRecords(Fields, face: 1));
-        builder.Collect(own[0] > 8 * Line);
-        builder.StoreRecords(own[..Fields].Select((field, n) => field * n + beside[10]));
+        var kernel = KernelBuilder.Compile("records", width, 1, k =>
+        {
+            var (own, beside) = (k.LoadRecords(Fields), k.LoadRecords(Fields, face: 1));
+            k.Collect(own[0] > 8 * Line);
+            k.StoreRecords(own[..Fields].Select((field, n) => field * n + beside[10]));
+        });
         var frame = new KernelFrame { Records = records.Pointer, RecordBytes = 8 * Line, Cells = cells, Found = found };
         frame.Offsets[1] = 1;
 
-        int count = builder.Compile().Run(&frame, null, 0, 8);
+        int count = kernel.Run(ref frame, null, 0, 8);
 
         Assert.Equal([0, 3, 5, 7], new Span<int>(found, count).ToArray());
         foreach (int cell in new Span<int>(cells, 8))

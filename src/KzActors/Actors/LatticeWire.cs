@@ -1,0 +1,80 @@
+using System.Buffers;
+using System.Runtime.InteropServices;
+using KzActors.Stepping.Blocks;
+using MessagePack;
+using MessagePack.Formatters;
+using MessagePack.Resolvers;
+
+namespace KzActors.Actors;
+
+/// <summary>The bytes of the messages between the parts of a lattice: a tag from a closed list, then MessagePack.</summary>
+internal static class LatticeWire
+{
+    private static readonly Type[] Tags = [typeof(Crossing), typeof(StartBlock), typeof(Ordered), typeof(Reported), typeof(PartCrashed)];
+
+    private static readonly MessagePackSerializerOptions Options = MessagePackSerializerOptions.Standard
+        .WithSecurity(MessagePackSecurity.UntrustedData)
+        .WithResolver(CompositeResolver.Create([new Doubles(), new Crossings()], [StandardResolverAllowPrivate.Instance]));
+
+    public static byte[] Encode(ILatticeMessage message)
+    {
+        var bytes = new ArrayBufferWriter<byte>(message is Crossing crossing ? 32 + sizeof(double) * crossing.Halo.Length : 4096);
+        bytes.Write([(byte)Array.IndexOf(Tags, message.GetType())]);
+        MessagePackSerializer.Serialize(message.GetType(), bytes, message, Options);
+        return bytes.WrittenSpan.ToArray();
+    }
+
+    public static ILatticeMessage Decode(ReadOnlyMemory<byte> bytes) => bytes.Span is [var tag, ..] && tag < Tags.Length
+        ? (ILatticeMessage)MessagePackSerializer.Deserialize(Tags[tag], bytes[1..], Options)!
+        : throw new InvalidDataException("The message is not one that a lattice sends.");
+
+    private static double[]? ReadDoubles(ref MessagePackReader reader)
+    {
+        if (reader.ReadBytes() is not { } bytes)
+        {
+            return null;
+        }
+
+        var values = new double[bytes.Length / sizeof(double)];
+        bytes.CopyTo(MemoryMarshal.AsBytes(values.AsSpan()));
+        return values;
+    }
+
+    /// <summary>As raw bits, which is faster and leaves random streams that look like NaNs alone.</summary>
+    private sealed class Doubles : IMessagePackFormatter<double[]?>
+    {
+        public void Serialize(ref MessagePackWriter writer, double[]? value, MessagePackSerializerOptions options)
+        {
+            if (value is null)
+            {
+                writer.WriteNil();
+            }
+            else
+            {
+                writer.Write(MemoryMarshal.AsBytes(value.AsSpan()));
+            }
+        }
+
+        public double[]? Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options) => ReadDoubles(ref reader);
+    }
+
+    private sealed class Crossings : IMessagePackFormatter<Crossing>
+    {
+        public void Serialize(ref MessagePackWriter writer, Crossing value, MessagePackSerializerOptions options)
+        {
+            writer.Write(value.Halo.Block);
+            writer.Write(value.Halo.Face);
+            writer.Write(value.Halo.Number);
+            writer.Write(value.Halo.IsLast);
+            writer.Write(MemoryMarshal.AsBytes(value.Halo.Values));
+        }
+
+        public Crossing Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options)
+        {
+            var halo = new Halo { Block = reader.ReadInt32(), Face = reader.ReadInt32(), Number = reader.ReadInt32(), IsLast = reader.ReadBoolean() };
+            halo.Data = ReadDoubles(ref reader) ?? [];
+            halo.Length = halo.Data.Length;
+            return new(halo);
+        }
+    }
+}

@@ -1,0 +1,81 @@
+using System.Diagnostics;
+using Akka.Actor;
+using KzActors.Stepping;
+using KzActors.Stepping.Blocks;
+
+namespace KzActors.Actors;
+
+/// <summary>
+/// One site, or one block of sites, for a batch of replicas. It takes orders from its parent, trades halos with its
+/// neighbours until the order is done, and reports.
+/// </summary>
+/// <param name="post">Carries halos to other nodes.</param>
+internal sealed class SiteActor(Seating seating, int index, IActorRef post) : UntypedActor
+{
+    private static readonly object Continue = new();
+
+    private IActorRef?[] _neighbours = [];
+    private Block _block = null!;
+    private long _idleSince;
+
+    protected override void OnReceive(object message)
+    {
+        switch (message)
+        {
+            case Halo halo:
+                _block.Accept(halo);
+                break;
+            case Ordered ordered:
+                _block.Begin(ordered.Order);
+                _idleSince = Stopwatch.GetTimestamp();
+                break;
+            case Introductions introductions:
+                _neighbours = introductions.Neighbours;
+                var job = seating.Job;
+                _block = new Block(Engine.For(job.Point), seating.Partition, index, job.Attempt.Batch.Replicas, seating.LeadingFaces(index), Send);
+                break;
+            case StartBlock { State: { } state }:
+                _block.Import(state);
+                break;
+            case StartBlock:
+                _block.Initialise(seating.Job.Attempt.Batch);
+                break;
+            case CrashSite:
+                throw new InvalidOperationException($"site actor {index} was told to crash");
+        }
+
+        if (_block.CanAdvance)
+        {
+            Advance();
+        }
+    }
+
+    private void Advance()
+    {
+        long start = Stopwatch.GetTimestamp();
+        _block.Effort.WaitingSeconds += (double)(start - _idleSince) / Stopwatch.Frequency;
+        var report = _block.Advance();
+        _idleSince = Stopwatch.GetTimestamp();
+        _block.Effort.BusySeconds += (double)(_idleSince - start) / Stopwatch.Frequency;
+        if (report is not null)
+        {
+            Context.Parent.Tell(new Reported(report with { Effort = _block.Effort }), ActorRefs.NoSender);
+        }
+        else if (_block.CanAdvance)
+        {
+            Self.Tell(Continue, ActorRefs.NoSender);
+        }
+    }
+
+    private void Send(Halo halo)
+    {
+        if (_neighbours[Lattices.Lattice.Opposite(halo.Face)] is { } neighbour)
+        {
+            neighbour.Tell(halo, ActorRefs.NoSender);
+        }
+        else
+        {
+            post.Tell(new Parcel(seating.Job.Attempt, seating.PartOf(halo.Block), new Crossing(halo)), ActorRefs.NoSender);
+        }
+    }
+}

@@ -1,0 +1,101 @@
+using KzActors.Arithmetic;
+using KzActors.Models;
+using KzActors.Stepping.Planning;
+
+namespace KzActors.Stepping.Blocks;
+
+/// <summary>Takes a block's share of a <see cref="Survey"/>.</summary>
+internal sealed class Surveyor
+{
+    private const int ShortestPeriod = 32;
+
+    private readonly Cells _cells;
+    private readonly Links _links;
+    private readonly bool _forLeaping;
+    private readonly bool _forExact;
+    private readonly int[][] _shared;
+    private readonly int _lanes;
+
+    /// <summary>Lanes repeat with this period too, and it is long enough for vectors even with one replica.</summary>
+    private readonly int _period;
+    private readonly double[] _wide;
+
+    public Surveyor(Cells cells, Links links)
+    {
+        var kinetics = cells.Engine.Kinetics;
+        var method = kinetics.Point.Sweep.Method;
+        (_cells, _links, _lanes) = (cells, links, cells.Geometry.Lanes);
+        (_forLeaping, _forExact) = (method != Method.Exact && kinetics.Point.LeapStep is null, method != Method.Leap);
+        var species = _forLeaping && !kinetics.Hopping.IsEmpty ? kinetics.Read : _forLeaping || _forExact ? kinetics.Seen : [];
+        _shared = species.IsEmpty ? [] : [.. Enumerable.Repeat<int[]>([.. species.Select(Rows.Field)], kinetics.Lattice.Faces)];
+        _period = (ShortestPeriod + _lanes - 1) / _lanes * _lanes;
+        Readings = new double[Survey.Readings * _lanes];
+        _wide = _period == _lanes ? Readings : new double[Survey.Readings * _period];
+    }
+
+    public double[] Readings { get; }
+
+    public IEnumerable<Pause> Run(Window outlook)
+    {
+        if (_shared.Length > 0)
+        {
+            _links.Share(_shared);
+            while (!_links.Await(_links.Open))
+            {
+                yield return Pause.ForNeighbours;
+            }
+
+            _links.Absorb(_shared);
+        }
+
+        Read(outlook);
+    }
+
+    private void Read(Window outlook)
+    {
+        var common = _cells.Engine.Common;
+        Array.Clear(_wide);
+        if (_forLeaping)
+        {
+            Gauge(common.GaugeLeaping.Value, 0, outlook.Start, outlook.Latest);
+            if (_cells.Engine.Kinetics.Drives.Count > 0)
+            {
+                Gauge(common.GaugeLeaping.Value, 0, outlook.Latest, outlook.Start);
+            }
+        }
+
+        outlook.Drives.CopyTo(_cells.Uniforms[CommonKernels.FirstDrive..]);
+        for (int probe = 0; _forExact && probe < Survey.Margins.Length; probe++)
+        {
+            Gauge(common.GaugeExact.Value, Survey.Bounds + 2 * probe, outlook.Start, Survey.Margins[probe]);
+        }
+
+        if (_wide != Readings)
+        {
+            Array.Clear(Readings);
+            for (int at = 0; at < _wide.Length; at += _lanes)
+            {
+                Survey.Merge(at / _period, _wide.AsSpan(at, _lanes), Readings.AsSpan(at / _period * _lanes, _lanes));
+            }
+        }
+    }
+
+    private unsafe void Gauge(Kernel kernel, int firstReading, double time, double second)
+    {
+        (_cells.Uniforms[0], _cells.Uniforms[1]) = (time, second);
+        var scratch = Scratch.With(kernel.ScratchSlots);
+        for (int first = _cells.First; first < _cells.End; first += Kernel.Chunk)
+        {
+            _cells.RunChunk(kernel, scratch, first);
+            for (int done = 0, count = Math.Min(Kernel.Chunk, _cells.End - first), length; done < count; done += length)
+            {
+                int phase = (first + done - _cells.First) % _period;
+                length = Math.Min(count - done, _period - phase);
+                for (int slot = 0, reading = firstReading; slot < kernel.ScratchSlots; slot++, reading++)
+                {
+                    Survey.Merge(reading, new(scratch.Slot(slot) + done, length), _wide.AsSpan(reading * _period + phase, length));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,105 @@
+using KzActors.Arithmetic;
+using KzActors.Expressions;
+using KzActors.Lattices;
+using KzActors.Stepping.Blocks;
+using KzActors.Stepping.Planning;
+using KzActors.Stepping.Rates;
+
+namespace KzActors.Stepping.Exact;
+
+/// <summary>A block's <see cref="Record"/>s: filled from its rows when a stretch begins, and written back when it ends.</summary>
+internal sealed unsafe class Records
+{
+    /// <summary>Not zero, because the colour would make that a denormal, which processors are slow at.</summary>
+    private const double Earliest = 1e-200;
+
+    private readonly Cells _cells;
+    private readonly Kinetics _kinetics;
+    private readonly AlignedArray<double> _memory;
+    private readonly (ulong From, double Room, ulong Limits)[] _lanes;
+
+    public Records(Cells cells)
+    {
+        (_cells, _kinetics) = (cells, cells.Engine.Kinetics);
+        Length = Record.Length(_kinetics.DynamicFields);
+        _memory = new(checked(Length * cells.Geometry.Length));
+        _lanes = new (ulong, double, ulong)[cells.Geometry.Lanes];
+        cells.Frame.Records = _memory.Pointer;
+        cells.Frame.RecordBytes = sizeof(double) * Length;
+    }
+
+    /// <summary>Doubles in one record.</summary>
+    public int Length { get; }
+
+    public double* this[int cell] => _memory.Pointer + (nint)cell * Length;
+
+    /// <summary>Gives each cell that takes part a candidate at its start, with a bound so high that it is rejected.</summary>
+    public void Load(Stretch stretch)
+    {
+        var (geometry, rows) = (_cells.Geometry, _cells.Rows);
+        geometry.Interior.Tile(_cells[rows.Stop], stretch.Stop);
+        for (int lane = 0; lane < _lanes.Length; lane++)
+        {
+            ulong from = BitConverter.DoubleToUInt64Bits(Math.Max(stretch.From[lane], Earliest)) & ~Record.ColourBits;
+            _lanes[lane] = (from, Record.RoomFor(stretch.Legs[lane].Margin).Value, Record.LimitsOf(stretch.Legs[lane]));
+        }
+
+        double* stops = _cells.Pointer(rows.Stop);
+        ulong* places = (ulong*)_cells.Pointer(rows.Place), candidates = (ulong*)_cells.Pointer(rows.Candidate);
+        for (int cell = _cells.First, lane = 0; cell < _cells.End; cell++, lane = lane + 1 == _lanes.Length ? 0 : lane + 1)
+        {
+            if (stops[cell] > 0)
+            {
+                double* record = this[cell];
+                ((ulong*)record)[Record.Candidate] = candidates[cell] = _lanes[lane].From | (places[cell] >> Rows.ColourShift & Record.ColourBits);
+                ((ulong*)record)[Record.Limits] = _lanes[lane].Limits | (places[cell] & 63);
+                (record[Record.Bound], record[Record.Room]) = (Interval.Unbounded, _lanes[lane].Room);
+                record[Record.Stream] = _cells.Pointer(Rows.Stream)[cell];
+                record[Record.Stream + 1] = _cells.Pointer(Rows.Stream + 1)[cell];
+                LoadFields(cell);
+            }
+        }
+
+        foreach (var ghost in _kinetics.ReadsNeighbours ? geometry.Ghosts : Array.Empty<Region>())
+        {
+            for (int packed = 0; packed < ghost.Cells; packed++)
+            {
+                LoadFields(ghost[packed]);
+            }
+        }
+    }
+
+    public void Store()
+    {
+        double* stops = _cells.Pointer(_cells.Rows.Stop);
+        int fields = _kinetics.StateFields;
+        for (int cell = _cells.First; cell < _cells.End; cell++)
+        {
+            if (stops[cell] > 0)
+            {
+                double* record = this[cell];
+                _cells.Pointer(Rows.Stream)[cell] = record[Record.Stream];
+                _cells.Pointer(Rows.Stream + 1)[cell] = record[Record.Stream + 1];
+                for (int field = 0; field < fields; field++)
+                {
+                    _cells.Pointer(Rows.Field(field))[cell] = record[Record.FirstField + field];
+                }
+            }
+        }
+    }
+
+    public Surroundings SurroundingsOf(int cell, double time)
+    {
+        Lane[] FieldsAt(int at) => [.. Enumerable.Range(0, _kinetics.DynamicFields).Select(field => (Lane)this[at][Record.FirstField + field])];
+        Lane[][] across = [.. _cells.Geometry.Offsets.Select(offset => FieldsAt(cell + offset))];
+        return new(_kinetics, FieldsAt(cell), across, Surroundings.OpenFaces(_kinetics, this[cell][Record.Limits]), time);
+    }
+
+    private void LoadFields(int cell)
+    {
+        for (int field = 0; field < _kinetics.DynamicFields; field++)
+        {
+            this[cell][Record.FirstField + field] = _cells.Pointer(Rows.Field(field))[cell];
+        }
+    }
+}

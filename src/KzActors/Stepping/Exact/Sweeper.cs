@@ -1,0 +1,116 @@
+using System.Runtime.CompilerServices;
+using KzActors.Arithmetic;
+using KzActors.Expressions;
+using KzActors.Stepping.Blocks;
+using KzActors.Stepping.Planning;
+using KzActors.Stepping.Rates;
+
+namespace KzActors.Stepping.Exact;
+
+/// <summary>Fires the cells of a block that are allowed to. No two of them are neighbours, so their order does not matter.</summary>
+internal sealed unsafe class Sweeper(Cells cells, Records records, Disturbances disturbances)
+{
+    private readonly ExactKernels _kernels = cells.Engine.Exact;
+    private Window _window = null!;
+
+    /// <summary>Draws the first candidate of every cell that takes part.</summary>
+    public void Start(Stretch stretch)
+    {
+        (_window, disturbances.Slice) = (stretch.Slice.Window, stretch.Index);
+        (cells.Uniforms[0], cells.Uniforms[1]) = (_window.Start, _window.Latest);
+        _window.Drives.CopyTo(cells.Uniforms[CommonKernels.FirstDrive..]);
+        var scratch = Scratch.With(_kernels.Fire.ScratchSlots);
+        double* stops = cells.Pointer(cells.Rows.Stop);
+        for (int cell = cells.First; cell < cells.End;)
+        {
+            int count = 0;
+            for (; cell < cells.End && count < Scratch.ScanLength; cell++)
+            {
+                scratch.Scanned[count] = cell;
+                count += stops[cell] > 0 ? 1 : 0;
+            }
+
+            Fire(scratch, count);
+        }
+    }
+
+    /// <summary>Returns how many cells fired.</summary>
+    public int Sweep()
+    {
+        var scratch = Scratch.With(_kernels.Fire.ScratchSlots);
+        int fired = 0;
+        for (int first = cells.First; first < cells.End; first += Scratch.ScanLength)
+        {
+            cells.Frame.Found = scratch.Scanned;
+            int count = _kernels.Scan.Run(ref cells.Frame, null, first, Math.Min(Scratch.ScanLength, cells.End - first));
+            Fire(scratch, count);
+            fired += count;
+        }
+
+        return fired;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Fire(Scratch scratch, int total)
+    {
+        if (total == 0)
+        {
+            return;
+        }
+
+        // Spare lanes repeat the last cell, and so write what it writes.
+        int* list = scratch.Scanned, found = scratch.Found;
+        new Span<int>(list + total, Kernel.Overrun).Fill(list[total - 1]);
+        cells.Effort.LanesOffered += (total + _kernels.Fire.Lanes - 1) & -_kernels.Fire.Lanes;
+        cells.Effort.LanesUsed += total;
+        cells.Frame.Found = found;
+        long* outcomes = (long*)scratch.Slot(ExactKernels.Outcome);
+        double* next = scratch.Slot(ExactKernels.NextCandidate), candidates = cells.Pointer(cells.Rows.Candidate);
+        for (; total > 0; total -= Kernel.Chunk, list += Kernel.Chunk)
+        {
+            int count = Math.Min(total, Kernel.Chunk);
+            cells.Frame.Cells = list;
+            int notable = _kernels.Fire.Run(ref cells.Frame, scratch.Slots, 0, count);
+            while (notable > 0 && found[notable - 1] >= count)
+            {
+                notable--;
+            }
+
+            for (int done = 0; (done += disturbances.Spread(found + done, notable - done, list, outcomes)) < notable; done++)
+            {
+                int at = found[done];
+                Alarm(list[at], outcomes[at], scratch.Slot(ExactKernels.EventFault)[at]);
+            }
+
+            for (int n = 0; n < count; n++)
+            {
+                candidates[list[n]] = next[n];
+            }
+        }
+    }
+
+    private void Alarm(int cell, long outcome, double eventFault)
+    {
+        var kinetics = cells.Engine.Kinetics;
+        var moment = new Moment(disturbances.Slice, cells[cells.Rows.Candidate][cell]);
+        if (cells.Matters(cell, moment))
+        {
+            var site = records.SurroundingsOf(cell, Math.Min(_window.Start + moment.Offset, _window.Latest));
+            cells.Raise(cell, moment,
+                !kinetics.Watched.IsEmpty && eventFault != 0 ? Triggers.Explain(kinetics, eventFault)
+                : Propensities.Diagnose(site) ?? Unbounded(site)
+                    ?? ((outcome & ExactKernels.Broken) != 0 ? "a rate passed its bound, which is a fault in KzActors," : null));
+        }
+
+        disturbances.Spread(cell, outcome & (ExactKernels.Broken - 1), moment.Offset);
+    }
+
+    /// <summary>Names a rate that has no bound even with no margin, so that no new plan could help.</summary>
+    private string? Unbounded(Surroundings site)
+    {
+        var bounds = new RateBounds(site, 0, n => _window.Drives[n]);
+        return site.Kinetics.Channels.SelectMany(channel => channel.Terms.Where(term => !(bounds.Of(channel, term).Value < Interval.Unbounded)))
+            .Select(term => $"the rate of {term.Name} becomes infinite")
+            .FirstOrDefault();
+    }
+}

@@ -1,0 +1,127 @@
+using KzActors.Arithmetic;
+using KzActors.Stepping.Blocks;
+using KzActors.Stepping.Planning;
+using KzActors.Stepping.Rates;
+
+namespace KzActors.Stepping.Leap;
+
+/// <summary>
+/// Anderson and Koyama's weak trapezoidal tau-leap with θ = ½. A step h is two stages: Poisson numbers of mean a(x, t)·h/2
+/// lead to a midpoint x*, and then ones of mean [2a(x*, t + h/2) − a(x, t)]⁺·h/2 lead on from there.
+/// </summary>
+internal sealed class LeapStepper
+{
+    private readonly Cells _cells;
+    private readonly Links _links;
+    private readonly Kinetics _kinetics;
+    private readonly LeapKernels _kernels;
+    private readonly int[][] _seen;
+    private readonly int[][] _fluxes;
+
+    public LeapStepper(Cells cells, Links links)
+    {
+        (_cells, _links, _kinetics, _kernels) = (cells, links, cells.Engine.Kinetics, cells.Engine.Leap);
+        var faces = Enumerable.Range(0, _kinetics.Lattice.Faces);
+        _seen = [.. faces.Select(_ => _kinetics.Seen.Select(Rows.Field).ToArray())];
+        _fluxes = [.. faces.Select(face => _kinetics.Hopping.Select(species => cells.Rows.Flux(species, face)).ToArray())];
+    }
+
+    public IEnumerable<Pause> Run(Stretch stretch)
+    {
+        _cells.Geometry.Interior.Tile(_cells[_cells.Rows.Clock], stretch.Departure);
+        _cells.Effort.LanesOffered += stretch.Steps.Length * (long)((_cells.End - _cells.First + Kernel.Overrun - 1) & -Kernel.Overrun);
+        _cells.Effort.LanesUsed += stretch.Leaps * (long)(_cells.Geometry.Interior.Cells / _cells.Geometry.Lanes);
+        for (int step = 0; step < stretch.Steps.Length; step++)
+        {
+            if (step == 0 || stretch.Steps[step] != stretch.Steps[step - 1])
+            {
+                _cells.Geometry.Interior.Tile(_cells[_cells.Rows.Step], stretch.Steps[step]);
+            }
+
+            for (int stage = 0; stage < 2; stage++)
+            {
+                if (!_kinetics.Seen.IsEmpty)
+                {
+                    _links.Share(_seen);
+                    while (!_links.Await(_links.Open))
+                    {
+                        yield return Pause.ForNeighbours;
+                    }
+
+                    _links.Absorb(_seen);
+                }
+
+                Fire(stretch, step, stage);
+                if (!_kinetics.Hopping.IsEmpty)
+                {
+                    _links.Share(_fluxes);
+                    while (!_links.Await(_links.Open))
+                    {
+                        yield return Pause.ForNeighbours;
+                    }
+
+                    _links.Absorb(_fluxes);
+                    _cells.Run(_kernels.Arrive);
+                }
+            }
+
+            if (!_kinetics.Watched.IsEmpty)
+            {
+                Settle(stretch, step);
+            }
+
+            if (_cells.IsTurnOver())
+            {
+                yield return Pause.ForOthers;
+            }
+        }
+    }
+
+    private unsafe void Fire(Stretch stretch, int step, int stage)
+    {
+        var scratch = Scratch.With(_kernels.Draws.Length);
+        var uniforms = _cells.Uniforms;
+        (uniforms[0], uniforms[1], uniforms[2]) = (step + 0.5 * stage, stretch.Slice.Window.Latest, stage);
+        for (int first = _cells.First; first < _cells.End; first += Kernel.Chunk)
+        {
+            foreach (int cell in _cells.RunChunk(_kernels.Means, scratch, first))
+            {
+                Diagnose(stretch, step, stage, cell);
+            }
+
+            for (int draw = 0; draw < _kernels.Draws.Length; draw++)
+            {
+                _kernels.Sample.Run(ref _cells.Frame, scratch.Slot(draw), first, Math.Min(Kernel.Chunk, _cells.End - first));
+            }
+
+            foreach (int cell in _cells.RunChunk(_kernels.Apply, scratch, first))
+            {
+                Overshoot.Resolve(_cells, cell, scratch.Slots + (cell - first));
+            }
+        }
+    }
+
+    private void Settle(Stretch stretch, int step)
+    {
+        (_cells.Uniforms[0], _cells.Uniforms[1]) = (step + 1, stretch.Slice.Window.Latest);
+        _cells.Run(_cells.Engine.Common.Settle.Value, (cell, fault) =>
+            _cells.Raise(cell, MomentOf(stretch, step, 1, cell), Triggers.Explain(_kinetics, fault)));
+    }
+
+    private void Diagnose(Stretch stretch, int step, int stage, int cell)
+    {
+        var moment = MomentOf(stretch, step, 0.5 * stage, cell);
+        if (_cells.Matters(cell, moment))
+        {
+            double time = Math.FusedMultiplyAdd(step + 0.5 * stage, _cells[_cells.Rows.Step][cell], _cells[_cells.Rows.Clock][cell]);
+            var site = _cells.SurroundingsOf(cell, Math.Min(time, stretch.Slice.Window.Latest));
+            _cells.Raise(cell, moment, Propensities.Diagnose(site, _kernels.Capacities.RateOf) ?? "the sum of the rates is infinite");
+        }
+    }
+
+    private Moment MomentOf(Stretch stretch, int step, double fraction, int cell)
+    {
+        int lane = _cells.Geometry.LaneOf(cell);
+        return new(stretch.Index, stretch.From[lane] + (step + fraction) * stretch.Steps[step][lane]);
+    }
+}

@@ -1,0 +1,140 @@
+using KzActors.Expressions;
+using KzActors.Models;
+using KzActors.Stepping.Leap;
+using KzActors.Stepping.Rates;
+
+namespace KzActors.Stepping.Planning;
+
+/// <summary>Settings that tests change to force rare paths. Results depend on them only within their sampling error.</summary>
+/// <param name="Margin">Fixes the margin of every rate bound, and does without a floor.</param>
+internal sealed record Tuning(int? Margin = null);
+
+/// <summary>Chooses one replica's method and next leg from its survey. Nothing about the batch or the blocks enters.</summary>
+internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
+{
+    private const int MostSteps = 32;
+
+    /// <summary>A leap removes at most this fraction of a small population...</summary>
+    private const double TurnoverLimit = 0.05;
+
+    /// <summary>...if more than this fraction of the active sites have one.</summary>
+    private const double SparseShare = 0.05;
+
+    /// <summary>With fewer events in a step than this for each Poisson draw, exact simulation costs about as little.</summary>
+    private const double EventsPerDraw = 2;
+
+    /// <summary>The chance of an escape in a leg that margins and floors aim at.</summary>
+    private const double EscapeChance = 1e-3;
+
+    private readonly int _draws = Draw.Of(kinetics).Length;
+    private readonly double[] _floors = Floors(kinetics);
+
+    /// <summary>The candidates at a site in one exact leg: enough to pay for its planning, few enough to checkpoint often.</summary>
+    public static double Candidates(int sites) => Math.Clamp((1 << 26) / sites, 64, 1 << 14);
+
+    public double Step(Survey survey, int lane)
+    {
+        bool sparse = survey[Survey.SparseSites, lane] > SparseShare * survey[Survey.ActiveSites, lane];
+        double rate = Math.Max(survey[Survey.Stiffness, lane], sparse ? survey[Survey.Turnover, lane] / TurnoverLimit : 0);
+        return kinetics.Point.LeapStep ?? 1 / Math.Max(rate, survey[Survey.Drift, lane]);
+    }
+
+    /// <param name="step">The leap that would be taken, once slices have cut it short.</param>
+    public bool Leaps(Survey survey, int lane, double step) => kinetics.Point.Sweep.Method switch
+    {
+        Method.Auto => kinetics.Watched.IsEmpty && survey[Survey.Bounds, lane] * step > EventsPerDraw * _draws,
+        var method => method == Method.Leap,
+    };
+
+    /// <param name="caution">Multiplies the surveyed rate of disturbances.</param>
+    /// <param name="reach">The longest exact leg.</param>
+    public Leg Plan(Epoch epoch, Moment from, Survey survey, int lane, double caution, double reach)
+    {
+        double step = Step(survey, lane);
+        return Leaps(survey, lane, Math.Min(step, epoch.Slices[from.Slice].Window.Length))
+            ? Leap(epoch, from, step, kinetics.Point.LeapStep is null ? 1 / survey[Survey.Drift, lane] : double.PositiveInfinity)
+            : Exact(epoch, from, survey, lane, caution, reach);
+    }
+
+    /// <summary>
+    /// With disturbances at rate d and a clock at rate B, m + 1 of them come before the next candidate with probability
+    /// (d / (d + B))^(m + 1). For each margin m, this is the B / d that makes that small enough.
+    /// </summary>
+    private static double[] Floors(Kinetics kinetics)
+    {
+        double chances = kinetics.Lattice.Sites * Candidates(kinetics.Lattice.Sites) * Math.Max(kinetics.Lattice.Faces, 1);
+        return [.. Enumerable.Range(0, Survey.Margins[^1] + 1).Select(m => PortableMath.Pow(chances / EscapeChance, 1.0 / (m + 1)) - 1)];
+    }
+
+    private static Leg Leap(Epoch epoch, Moment from, double step, double reach)
+    {
+        var to = from;
+        for (double left = MostSteps; to < epoch.End;)
+        {
+            double length = epoch.Slices[to.Slice].Window.Length - to.Offset, steps = Stretch.StepsFor(length, step);
+            if (steps <= left && length <= reach)
+            {
+                (to, left, reach) = (new(to.Slice + 1, 0), left - steps, reach - length);
+                continue;
+            }
+
+            double taken = Math.Clamp(Math.Floor(reach / length * steps), 1, MostSteps);
+            to = to != from ? to : taken >= steps ? new(to.Slice + 1, 0) : Further(epoch, from, taken * length / steps);
+            break;
+        }
+
+        return new Leg(from, to, Gait.Leap) { Step = Math.Max(step, 1e-15 * from.Offset) };
+    }
+
+    private static Moment Further(Epoch epoch, Moment from, double by) =>
+        epoch.At(from.Slice, Math.Max(from.Offset + by, Math.BitIncrement(from.Offset)));
+
+    private Leg Exact(Epoch epoch, Moment from, Survey survey, int lane, double caution, double reach)
+    {
+        var (margin, floor, bound) = Clock(survey, lane, caution);
+        double candidates = Candidates(kinetics.Lattice.Sites);
+        reach = Math.Min(reach, bound < Interval.Unbounded ? candidates / bound : reach);
+        var to = from;
+        for (double left = reach; to < epoch.End && (left -= epoch.Slices[to.Slice].Window.Length - to.Offset) >= 0;)
+        {
+            to = new(to.Slice + 1, 0);
+        }
+
+        if (to == from)
+        {
+            double rest = epoch.Slices[from.Slice].Window.Length - from.Offset;
+            to = Further(epoch, from, rest / Math.Ceiling(rest / reach));
+        }
+
+        double ceiling = Math.Min(4 * Math.Max(bound, candidates / epoch.Between(from, to)), Interval.Unbounded);
+        return new Leg(from, to, Gait.Exact) { Margin = margin, Floor = floor, Ceiling = ceiling };
+    }
+
+    /// <summary>A wide margin loosens the bound and a narrow one needs a high floor. This takes the widest that is nearly cheapest.</summary>
+    private (int Margin, double Floor, double Bound) Clock(Survey survey, int lane, double caution)
+    {
+        const double Nearly = 1.005, CostOfAnEscape = 1e5;
+        var margins = Survey.Margins;
+        double BoundAt(int probe) => survey[Survey.Bounds + 2 * probe, lane];
+        if (tuning?.Margin is { } forced)
+        {
+            return (forced, 0, BoundAt(margins.Count(m => m < forced)));
+        }
+
+        // With no margin every disturbance is an escape. That is the last resort, for a rate with a pole close by.
+        double disturbance = caution * survey[Survey.Bounds + 3, lane];
+        double least = BoundAt(0) + CostOfAnEscape * Math.Min(disturbance, 1e3 * BoundAt(0));
+        (int, double, double) best = (0, 0, BoundAt(0));
+        for (int m = 1, probe = 1; m < _floors.Length; probe += m++ == margins[probe] ? 1 : 0)
+        {
+            double along = (double)(m - margins[probe - 1]) / (margins[probe] - margins[probe - 1]), floor = disturbance * _floors[m];
+            double cost = Math.Max(floor, BoundAt(probe - 1) + along * (BoundAt(probe) - BoundAt(probe - 1)));
+            if (cost <= Nearly * least && cost < Interval.Unbounded)
+            {
+                (least, best) = (Math.Min(least, cost), (m, floor, Math.Max(floor, BoundAt(probe))));
+            }
+        }
+
+        return best;
+    }
+}

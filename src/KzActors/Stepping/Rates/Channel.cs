@@ -1,0 +1,31 @@
+using KzActors.Expressions;
+using KzActors.Models;
+
+namespace KzActors.Stepping.Rates;
+
+/// <summary>One way in which a site can change: a hop, or all the reactions that have the same effect.</summary>
+/// <param name="Face">Where a hop goes. <see cref="AnyFace"/> if its rate is the same to every neighbour.</param>
+internal sealed record Channel(ImmutableArray<Change> Changes, ImmutableArray<Term> Terms, bool IsHop = false, int Face = Channel.AnyFace)
+{
+    public const int AnyFace = -1;
+
+    /// <summary>The species of a hop.</summary>
+    public int Species => Changes[0].Species;
+
+    public bool HopsAnywhere => IsHop && Face == AnyFace;
+
+    public int ChangeOf(int species) => Changes.Where(change => change.Species == species).Sum(change => change.By);
+}
+
+/// <summary>A rate as the user wrote it.</summary>
+/// <param name="Name">For messages: "the reaction 'birth'".</param>
+internal sealed class Term(string name, Expr rate)
+{
+    public string Name { get; } = name;
+
+    public Expr Rate { get; } = rate;
+
+    public Enclosure Enclosure { get; } = new(rate);
+
+    public bool ReadsNeighbour { get; } = rate.Reads<Count>(c => c.AtNeighbour) || rate.Reads<Coordinate>(c => c.AtNeighbour);
+}

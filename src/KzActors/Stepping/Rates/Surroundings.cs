@@ -1,0 +1,37 @@
+using KzActors.Arithmetic;
+using KzActors.Expressions;
+
+namespace KzActors.Stepping.Rates;
+
+/// <summary>All that a rate can read. With lanes of a kernel it records code, and with numbers it computes.</summary>
+/// <param name="Own">The site's fields.</param>
+/// <param name="Across">Each neighbour's fields.</param>
+/// <param name="Open">For each face, whether there is a neighbour.</param>
+internal sealed record Surroundings(Kinetics Kinetics, Lane[] Own, Lane[][] Across, Mask[] Open, Lane Time)
+{
+    /// <summary>A site whose neighbours nothing reads.</summary>
+    public static Surroundings Alone(Kinetics kinetics, Lane[] own, Lane time) => new(kinetics, own, [], [], time);
+
+    /// <param name="walls">Bit n is set where face n lies on a closed boundary.</param>
+    public static Mask[] OpenFaces(Kinetics kinetics, Lane walls) =>
+    [
+        .. Enumerable.Range(0, kinetics.Lattice.Faces).Select(face =>
+            kinetics.Lattice.Periodic ? (Mask)true : Lane.Equal((walls & Lane.FromBits(1UL << face)) | 1.0, 1)),
+    ];
+
+    public Lane Value(Expr expression, int face = -1) => expression.Fold(
+        leaf => leaf switch
+        {
+            Constant constant => constant.Value,
+            Expressions.Time => Time,
+            _ => Kinetics.Locate(leaf) is (int field, var atNeighbour) ? (atNeighbour ? Across[face] : Own)[field] : 0,
+        },
+        (call, x) => call.Operator.Apply(x[0], x.ElementAtOrDefault(1), x.ElementAtOrDefault(2)));
+
+    /// <summary>The faces for which a term counts once each, or −1 alone if it counts once.</summary>
+    public IEnumerable<int> FacesOf(Channel channel, Term term) =>
+        !term.ReadsNeighbour ? [-1] : channel.IsHop ? [channel.Face] : Enumerable.Range(0, Open.Length);
+
+    /// <summary>Zero where the face has no neighbour.</summary>
+    public Lane IfOpen(int face, Lane value) => face < 0 ? value : Lane.Select(Open[face], value, 0);
+}
