@@ -7,7 +7,7 @@ internal static class Limits
     public const int FileBytes = 8 << 20;
 
     /// <summary>Keys and values in HOCON, or elements in SBML.</summary>
-    public const int Values = 500_000;
+    public const int Values = 250_000;
 
     public const int Nesting = 100;
 

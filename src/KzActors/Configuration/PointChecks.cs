@@ -15,7 +15,7 @@ internal sealed class PointChecks(Sweep sweep, ModelDraft draft, List<int> param
     /// Terms evaluated over sites, a fraction of a second's work. Past it only a sample of the sites is checked here, and
     /// the rest when their lattice starts.
     /// </summary>
-    private const int SiteBudget = 10_000_000;
+    private const int SiteBudget = 2_000_000;
 
     private readonly Model _model = sweep.Model;
     private readonly Dictionary<Expr, Tape> _tapes = [];

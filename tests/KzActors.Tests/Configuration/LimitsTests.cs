@@ -15,9 +15,9 @@ public sealed class LimitsTests : IDisposable
     [InlineData("", "a.", 100_000, "nested deeper", "a = 1")]
     [InlineData("a = [", "1, ", 600_000, "more keys and values")]
     [InlineData("control = ", "(", 100_000, "nested deeper")]
-    [InlineData("control = ", "1 - ", 200_000, "more terms")]
+    [InlineData("control = ", "1-", 200_000, "more terms")]
     [InlineData("", "seed += 1\n", 1000, "chained deeper")]
-    [InlineData("", "include \"empty.conf\"\n", 101, "more files are included")]
+    [InlineData("", "include \"empty.conf\"\n", 101, "more includes")]
     [InlineData("sweep.mu { from = 1, to = 2, points = 1", "0", 9, "limit of 100,000", "}")]
     [InlineData("sweep { mu { from = 1, to = 2, points = 1000 }, D { from = 1, to = 2, points = 1", "0", 3, "1,000,000 points", "} }")]
     [InlineData("time.sample = 1e-", "9", 1, "samples, past the limit")]
@@ -33,7 +33,7 @@ public sealed class LimitsTests : IDisposable
     public void Substitutions_cannot_grow_without_bound() => Input.Refused(
         () => Input.Read("a0 = x\n" + string.Concat(Enumerable.Range(0, 60).Select(i => $"a{i + 1} = ${{a{i}}}${{a{i}}}\n"))),
         "sweep.conf:",
-        "expand past the limit");
+        "copied by substitutions");
 
     [Fact]
     public void Includes_cannot_nest_without_bound()

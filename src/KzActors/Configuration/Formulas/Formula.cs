@@ -13,12 +13,12 @@ internal sealed record Formula(Expr Syntax, Origin Origin)
     public bool ReadsStart { get; private init; }
 
     public static Formula Read(Setting setting) =>
-        new(FormulaParser.Parse(setting.Text("a number or an expression"), setting.Origin), setting.Origin);
+        new(FormulaParser.Parse(setting, "a number or an expression"), setting.Origin);
 
     /// <summary>A finite number, which may be written as arithmetic on numbers.</summary>
     public static double Number(Setting setting)
     {
-        var syntax = FormulaParser.Parse(setting.Text("a number"), setting.Origin);
+        var syntax = FormulaParser.Parse(setting, "a number");
         var value = syntax as Constant ?? syntax.Substitute(leaf =>
             leaf is Symbol symbol ? Functions.Constant(symbol.Name) ?? throw setting.Mismatch("a number") : leaf);
         return value is Constant { Value: var number } && double.IsFinite(number)

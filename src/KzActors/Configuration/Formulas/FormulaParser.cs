@@ -13,17 +13,17 @@ internal sealed class FormulaParser
 {
     private readonly string _text;
     private readonly Origin _origin;
+    private readonly Budget _terms;
     private int _position;
     private int _depth;
-    private int _terms;
 
-    private FormulaParser(string text, Origin origin) => (_text, _origin) = (text, origin);
+    private FormulaParser(string text, Origin origin, Budget terms) => (_text, _origin, _terms) = (text, origin, terms);
 
     private char Next => At(_position);
 
-    public static Expr Parse(string written, Origin origin)
+    public static Expr Parse(Setting setting, string expected)
     {
-        var parser = new FormulaParser(Typography.Plain(written), origin);
+        var parser = new FormulaParser(Typography.Plain(setting.Text(expected)), setting.Origin, setting.Terms);
         var whole = parser.Disjunction();
         return parser._position == parser._text.Length ? whole : throw parser.Unexpected();
     }
@@ -250,8 +250,8 @@ internal sealed class FormulaParser
             _position++;
         }
 
-        return ++_terms <= Limits.Terms ? token
-            : throw _origin.Error($"the expression has more terms than the limit of {Limits.Terms:N0}.");
+        _terms.Spend(1, _origin);
+        return token;
     }
 
     private InputException Unexpected()

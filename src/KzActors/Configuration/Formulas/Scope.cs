@@ -11,12 +11,10 @@ internal sealed class Scope(int dimensions)
     private readonly Dictionary<string, Expr> _meanings = new(Names.Comparer);
     private readonly Dictionary<Expr, Expr> _atNeighbour = [];
     private readonly List<string> _known = [];
-    private long _terms;
+    private readonly Budget _written = Budget.OfTerms();
+    private readonly Budget _distinct = Budget.OfTerms();
 
     public Expr this[string name] => _meanings[name];
-
-    public static InputException TooLarge(Origin at) =>
-        at.Error($"the model's expressions have more terms than the limit of {Limits.Terms:N0}.");
 
     public void Declare(string name, Expr leaf)
     {
@@ -42,7 +40,7 @@ internal sealed class Scope(int dimensions)
     public Expr Resolve(Formula formula, string role, Inputs allowed)
     {
         var resolved = Link(formula);
-        Spend(resolved.Nodes().Count(), formula.Origin);
+        _written.Spend(resolved.Nodes().Count(), formula.Origin);
         var excess = _pool.InputsOf(resolved) & ~allowed;
         var what = excess.HasFlag(Inputs.Neighbour) ? "a neighbour"
             : excess.HasFlag(Inputs.Species) ? "a species or variable"
@@ -55,9 +53,11 @@ internal sealed class Scope(int dimensions)
 
     private Expr Link(Formula formula)
     {
+        int before = _pool.Count;
         var linked = formula.Syntax.Fold(
             leaf => leaf is Symbol symbol ? Look(symbol, formula.Origin) : _pool.Leaf(leaf), _pool.Call);
-        return _pool.Count > Limits.Terms ? throw TooLarge(formula.Origin) : linked;
+        _distinct.Spend(_pool.Count - before, formula.Origin);
+        return linked;
     }
 
     private Expr Look(Symbol symbol, Origin at)
@@ -77,7 +77,7 @@ internal sealed class Scope(int dimensions)
 
         if (!_atNeighbour.TryGetValue(own, out var moved))
         {
-            Spend(own.Nodes().Count(), at);
+            _written.Spend(own.Nodes().Count(), at);
             _atNeighbour[own] = moved = own.Fold(leaf => _pool.Leaf(AtNeighbour(leaf)), _pool.Call);
         }
 
@@ -100,12 +100,4 @@ internal sealed class Scope(int dimensions)
         Coordinate coordinate => new Coordinate(coordinate.Axis, atNeighbour: true),
         _ => leaf,
     };
-
-    private void Spend(int terms, Origin at)
-    {
-        if ((_terms += terms) > Limits.Terms)
-        {
-            throw TooLarge(at);
-        }
-    }
 }

@@ -7,9 +7,9 @@ internal sealed class HoconDocument
 {
     private readonly Stack<string> _open = new();
     private readonly HashSet<string> _referred = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Budget _includes = new(Limits.Includes, "includes");
+    private readonly Budget _values = new(Limits.Values, "keys and values");
     private long _length;
-    private int _includes;
-    private int _values;
 
     private HoconDocument()
     {
@@ -31,8 +31,15 @@ internal sealed class HoconDocument
     }
 
     public T? Counted<T>(T? value)
-        where T : HoconValue => value is null or HoconText { IsBlank: true } || ++_values <= Limits.Values ? value
-            : throw value.Origin.Error($"the text has more keys and values than the limit of {Limits.Values:N0}.");
+        where T : HoconValue
+    {
+        if (value is not (null or HoconText { IsBlank: true }))
+        {
+            _values.Spend(1, value.Origin);
+        }
+
+        return value;
+    }
 
     /// <summary>Unlike the specification, a missing file is an error: the run would silently be another one.</summary>
     public List<HoconField> Include(HoconText file, IEnumerable<string?> at)
@@ -42,11 +49,7 @@ internal sealed class HoconDocument
             throw file.Origin.Error($"include reads local files only.");
         }
 
-        if (++_includes > Limits.Includes)
-        {
-            throw file.Origin.Error($"more files are included than the limit of {Limits.Includes}.");
-        }
-
+        _includes.Spend(1, file.Origin);
         var path = file.Origin.Source.Locate(file.Text);
         var source = Source.Load(!File.Exists(path) && File.Exists(path + ".conf") ? path + ".conf" : path, file.Origin);
         return _open.Any(open => File.Exists(open) && Path.GetFullPath(open) == Path.GetFullPath(source.Name))

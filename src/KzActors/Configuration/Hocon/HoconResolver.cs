@@ -10,7 +10,9 @@ internal sealed class HoconResolver(HoconObject root, HashSet<string> referred)
 {
     private readonly Dictionary<HoconValue, HoconValue?> _resolved = [];
     private readonly HashSet<HoconValue> _underWay = [];
-    private long _growth;
+    private readonly Budget _growth = new(Limits.SubstitutionGrowth, "characters and values copied by substitutions");
+
+    public Budget Terms { get; } = Budget.OfTerms();
 
     /// <summary>Whether some substitution starts with this top-level key.</summary>
     public bool IsReferredTo(string key) => referred.Contains(key);
@@ -82,7 +84,7 @@ internal sealed class HoconResolver(HoconObject root, HashSet<string> referred)
             for (int depth = 0; depth < path.Length; depth++)
             {
                 var all = layers.OfType<HoconObject>().SelectMany(layer => layer.Find(path[depth], anyCase: depth == 0)).ToList();
-                Grow(layers.Count + all.Count, substitution.Origin);
+                _growth.Spend(layers.Count + all.Count, substitution.Origin);
 
                 // A key that refers to itself sees the value that it had before.
                 var earlier = all.TakeWhile(field => !_underWay.Contains(field.Value)).ToList();
@@ -97,7 +99,7 @@ internal sealed class HoconResolver(HoconObject root, HashSet<string> referred)
     private HoconValue? Join(Origin at, List<HoconValue> parts)
     {
         var solid = parts.FindAll(part => part is not HoconText { IsBlank: true });
-        Grow(parts.Sum(Size), at);
+        _growth.Spend(parts.Sum(Size), at);
         return solid switch
         {
             [] => null,
@@ -118,12 +120,4 @@ internal sealed class HoconResolver(HoconObject root, HashSet<string> referred)
         HoconList list => list.Items.Count,
         _ => ((HoconObject)value).Fields.Count,
     };
-
-    private void Grow(long size, Origin at)
-    {
-        if ((_growth += size) > Limits.SubstitutionGrowth)
-        {
-            throw at.Error($"substitutions expand past the limit of {Limits.SubstitutionGrowth:N0} characters and values.");
-        }
-    }
 }

@@ -13,6 +13,9 @@ internal sealed class Setting(HoconResolver resolver, string path, string key, O
 
     public Origin Origin { get; } = origin;
 
+    /// <summary>Shared by all the expressions of the document.</summary>
+    public Budget Terms => resolver.Terms;
+
     private List<HoconField> Definitions { get; init; } = [];
 
     public bool IsBlock => value is HoconObject;

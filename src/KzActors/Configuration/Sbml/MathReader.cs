@@ -13,7 +13,9 @@ internal sealed class MathReader
     private const double Avogadro = 6.02214179e23;
 
     private readonly Dictionary<string, Function> _functions = [];
-    private long _terms;
+
+    /// <summary>Functions that call one another can expand exponentially.</summary>
+    private readonly Budget _terms = Budget.OfTerms();
 
     public MathReader(IEnumerable<Element> functionDefinitions)
     {
@@ -155,9 +157,11 @@ internal sealed class MathReader
         return result;
     }
 
-    /// <summary>Functions that call one another can expand exponentially.</summary>
-    private Expr Counted(Expr value, int terms, Element at) =>
-        (_terms += terms) <= Limits.Terms ? value : throw Scope.TooLarge(at.Origin);
+    private Expr Counted(Expr value, int terms, Element at)
+    {
+        _terms.Spend(terms, at.Origin);
+        return value;
+    }
 
     private static InputException Unsupported(Element element) => element.Name == "csymbol"
         ? element.Error($"the symbol '{element.Required("definitionURL").Split('/')[^1]}' (csymbol) is not supported here.")

@@ -21,7 +21,7 @@ internal sealed partial class SbmlDocument
     private readonly Source _source;
     private readonly XmlReader _xml;
     private readonly List<int> _lineStarts;
-    private int _elements;
+    private readonly Budget _elements = new(Limits.Values, "elements");
 
     private SbmlDocument(Source source, XmlReader xml, List<int> lineStarts) =>
         (_source, _xml, _lineStarts) = (source, xml, lineStarts);
@@ -84,11 +84,7 @@ internal sealed partial class SbmlDocument
             throw Here.Error($"elements are nested deeper than the limit of {Limits.XmlNesting}.");
         }
 
-        if (++_elements > Limits.Values)
-        {
-            throw Here.Error($"the file has more elements than the limit of {Limits.Values:N0}.");
-        }
-
+        _elements.Spend(1, Here);
         var element = new Element(_xml.LocalName, Here, ReadAttributes());
         SbmlSchema.Check(element, parent);
         StringBuilder? text = null;
