@@ -99,7 +99,8 @@ internal sealed class ModelLinker
     {
         var draft = _draft.Species[name];
         var initial = _scope.Resolve(draft.Initial, $"the initial value of '{name}'", Inputs.Time | Inputs.Position);
-        return new Species(name, initial, Optional(draft.Hop, $"the hop rate of '{name}'", Inputs.Site)) { IsCount = draft.IsCount };
+        var hop = Optional(draft.Hop, $"the hop rate of '{name}'", Inputs.Site | Inputs.Neighbour);
+        return new Species(name, initial, hop) { IsCount = draft.IsCount };
     }
 
     private Reaction LinkReaction(ReactionDraft draft) => new(

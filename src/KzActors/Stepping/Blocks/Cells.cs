@@ -1,7 +1,6 @@
 using KzActors.Arithmetic;
 using KzActors.Lattices;
 using KzActors.Stepping.Planning;
-using KzActors.Stepping.Rates;
 
 namespace KzActors.Stepping.Blocks;
 
@@ -89,9 +88,6 @@ internal sealed unsafe class Cells
         (bool over, _spent) = _spent >= Turn ? (true, 0) : (false, _spent);
         return over;
     }
-
-    public Surroundings SurroundingsOf(int cell, double time) =>
-        Rows.Surroundings((row, face) => this[row][face < 0 ? cell : cell + Geometry.Offsets[face]], time);
 
     /// <summary>False once the cell's lane has gone wrong earlier, so that nothing at this moment matters.</summary>
     public bool Matters(int cell, Moment moment) => !(Alarms[Geometry.LaneOf(cell)]?.Moment < moment);

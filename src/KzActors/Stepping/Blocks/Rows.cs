@@ -19,6 +19,7 @@ internal sealed class Rows
     private readonly int _measures;
     private readonly int _priors;
     private readonly int _fluxes;
+    private readonly int _shown;
 
     public Rows(Kinetics kinetics)
     {
@@ -36,6 +37,7 @@ internal sealed class Rows
         if (method != Method.Exact)
         {
             (_priors, _fluxes) = (Add(kinetics.Channels.Length), Add(kinetics.Hopping.Count * kinetics.Lattice.Faces));
+            _shown = Add(kinetics.Seen.Count);
         }
     }
 
@@ -72,10 +74,14 @@ internal sealed class Rows
     /// <summary>The particles that leave through a face in one stage.</summary>
     public int Flux(int species, int face) => _fluxes + _kinetics.Hopping.IndexOf(species) * _kinetics.Lattice.Faces + face;
 
+    /// <summary>A count as neighbours read it during a stage of a leap, while the count itself is being changed.</summary>
+    public int Shown(int species) => _shown + _kinetics.Seen.IndexOf(species);
+
     /// <param name="load">Reads a row at the cell, or across a face.</param>
-    public Surroundings Surroundings(Func<int, int, Lane> load, Lane time)
+    public Surroundings Surroundings(Func<int, int, Lane> load, Lane time, bool inStage = false)
     {
-        Lane[] FieldsAt(int face) => [.. Enumerable.Range(0, _kinetics.Fields).Select(field => load(Field(field), face))];
+        int RowOf(int field, int face) => inStage && face >= 0 && _kinetics.Seen.Contains(field) ? Shown(field) : Field(field);
+        Lane[] FieldsAt(int face) => [.. Enumerable.Range(0, _kinetics.Fields).Select(field => load(RowOf(field, face), face))];
         Lane[][] across = [.. Enumerable.Range(0, _kinetics.Lattice.Faces).Select(FieldsAt)];
         return new(_kinetics, FieldsAt(-1), across, Rates.Surroundings.OpenFaces(_kinetics, load(Place, -1)), time);
     }

@@ -54,7 +54,7 @@ internal sealed class LeapKernels
     private void RecordMeans(KernelBuilder k)
     {
         var (step, stage) = (k.Load(_rows.Step), k.Uniform(2));
-        var site = _rows.Surroundings(k.Load, Min(Fma(k.Uniform(0), step, k.Load(_rows.Clock)), k.Uniform(1)));
+        var site = _rows.Surroundings(k.Load, Min(Fma(k.Uniform(0), step, k.Load(_rows.Clock)), k.Uniform(1)), inStage: true);
         var (rates, broken) = Propensities.In(site, Capacities.RateOf);
         var means = new Lane[rates.Length];
         for (int channel = 0; channel < rates.Length; channel++)

@@ -15,14 +15,16 @@ internal sealed class LeapStepper
     private readonly Links _links;
     private readonly Kinetics _kinetics;
     private readonly LeapKernels _kernels;
-    private readonly int[][] _seen;
+    private readonly int[] _seen;
+    private readonly int[][] _shown;
     private readonly int[][] _fluxes;
 
     public LeapStepper(Cells cells, Links links)
     {
         (_cells, _links, _kinetics, _kernels) = (cells, links, cells.Engine.Kinetics, cells.Engine.Leap);
         var faces = Enumerable.Range(0, _kinetics.Lattice.Faces);
-        _seen = [.. faces.Select(_ => _kinetics.Seen.Select(Rows.Field).ToArray())];
+        _seen = [.. _kinetics.Seen];
+        _shown = [.. faces.Select(_ => _kinetics.Seen.Select(cells.Rows.Shown).ToArray())];
         _fluxes = [.. faces.Select(face => _kinetics.Hopping.Select(species => cells.Rows.Flux(species, face)).ToArray())];
     }
 
@@ -40,15 +42,16 @@ internal sealed class LeapStepper
 
             for (int stage = 0; stage < 2; stage++)
             {
-                if (!_kinetics.Seen.IsEmpty)
+                if (_seen.Length > 0)
                 {
-                    _links.Share(_seen);
+                    Show();
+                    _links.Share(_shown);
                     while (!_links.Await(_links.Open))
                     {
                         yield return Pause.ForNeighbours;
                     }
 
-                    _links.Absorb(_seen);
+                    _links.Absorb(_shown);
                 }
 
                 Fire(stretch, step, stage);
@@ -74,6 +77,14 @@ internal sealed class LeapStepper
             {
                 yield return Pause.ForOthers;
             }
+        }
+    }
+
+    private void Show()
+    {
+        for (int n = 0; n < _seen.Length; n++)
+        {
+            _cells[Rows.Field(_seen[n])][_cells.First.._cells.End].CopyTo(_cells[_shown[0][n]][_cells.First..]);
         }
     }
 
@@ -114,7 +125,10 @@ internal sealed class LeapStepper
         if (_cells.Matters(cell, moment))
         {
             double time = Math.FusedMultiplyAdd(step + 0.5 * stage, _cells[_cells.Rows.Step][cell], _cells[_cells.Rows.Clock][cell]);
-            var site = _cells.SurroundingsOf(cell, Math.Min(time, stretch.Slice.Window.Latest));
+            var site = _cells.Rows.Surroundings(
+                (row, face) => _cells[row][face < 0 ? cell : cell + _cells.Geometry.Offsets[face]],
+                Math.Min(time, stretch.Slice.Window.Latest),
+                inStage: true);
             _cells.Raise(cell, moment, Propensities.Diagnose(site, _kernels.Capacities.RateOf) ?? "the sum of the rates is infinite");
         }
     }

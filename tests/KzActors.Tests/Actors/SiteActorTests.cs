@@ -1,0 +1,138 @@
+using Akka.Actor;
+using Akka.TestKit;
+using Akka.TestKit.Xunit2;
+using KzActors.Actors;
+using KzActors.Configuration;
+using KzActors.Models;
+using KzActors.Stepping.Blocks;
+using KzActors.Stepping.Planning;
+using KzActors.Tests.Stepping;
+
+namespace KzActors.Tests.Actors;
+
+/// <summary>Real site actors under their supervisor, against the same batch run without Akka.</summary>
+public class SiteActorTests() : TestKit(Akka.Configuration.ConfigurationFactory.ParseString("kz.threads = 2, akka.test.single-expect-default = 120s")
+    .WithFallback(ActorSystems.Settings("local.conf").GetConfig("kz").AtKey("kz")))
+{
+    private const string Cells = "model = cells, parameters.V = 20, replicas = 5, time { start = 0, end = 12, sample = 0.5 }\n";
+    private const string Still = "model { species.A { initial = 0, hop = 1 } }, replicas = 5, time { start = 0, end = 12, sample = 1 }\n";
+
+    [Theory]
+    [InlineData(Cells, 1, 1), InlineData(Cells, 2, 1), InlineData(Cells, 3, 1), InlineData(Cells, 3, 2), InlineData(Cells, 11, 4)]
+    [InlineData(Still, 2, 1), InlineData(Still, 7, 3)]
+    public void Small_rings_uneven_blocks_and_zero_rates_finish(string sweep, int sites, int block)
+    {
+        foreach (string text in new[] { "exact", "leap" }.Select(method => $"{sweep}lattice.size = {sites}, method = {method}"))
+        {
+            Sys.ActorOf(LatticeSupervisor.Props(Sys, Job(text, block) with { Threads = 2 }, null, TestActor));
+            Assert.Equal(Rig.Run(text).Result!, Next<BatchFinished>().Result);
+        }
+    }
+
+    [Fact]
+    public void A_site_never_passes_its_neighbours_promises()
+    {
+        var job = Job("model { species.A { initial = 1000, hop = 1 } }, replicas = 1, method = exact, lattice.size = 3, time { start = 0, end = 1, sample = 1 }", 1);
+        var (left, right) = (CreateTestProbe(), CreateTestProbe());
+        var site = ChildActorOf(Props.Create<SiteActor>(new Seating(job with { Threads = 3 }), 1, ActorRefs.Nobody));
+        var window = new Window(0, 1, []);
+        site.Tell(new Introductions([left, right]));
+        site.Tell(new StartBlock(1, null));
+        site.Tell(new Ordered(new Order(new Epoch([new Slice(window, 1)], window), [new Leg(default, new(1, 0), Gait.Exact) { Ceiling = 1e9 }], null, false)));
+
+        // A halo holds the site's next candidate, then a pair of numbers for each hop, of which the second is its time.
+        int hops = 0;
+        double allowed = 0;
+        for (int round = 0; round < 300; round++)
+        {
+            Halo[] halos = [left.ExpectMsg<Halo>(), right.ExpectMsg<Halo>()];
+            double[] times = [.. halos.SelectMany(halo => halo.Values.ToArray().Skip(1).Where((_, n) => n % 2 == 1))];
+            Assert.All(times, time => Assert.InRange(time, 0, allowed));
+            hops += times.Length;
+
+            // One neighbour races ahead, and the other creeps, stalls and changes sides.
+            double slow = 1e-3 * (round / 3), fast = round < 150 ? 0.05 : 0.9;
+            site.Tell(new Halo { Face = 0, Number = round, Data = [round < 150 ? slow : fast], Length = 1 });
+            site.Tell(new Halo { Face = 1, Number = round, Data = [round < 150 ? fast : slow], Length = 1 });
+            allowed = slow;
+        }
+
+        Assert.InRange(hops, 50, 400);
+    }
+
+    [Theory]
+    [InlineData("exact"), InlineData("leap")]
+    public void Parcels_that_are_held_back_and_interleaved_change_nothing(string method)
+    {
+        string text = $"{Cells}lattice.size = 7, method = {method}, time.end = 3";
+        var job = Job(text, 1) with { Parts = 3 };
+        IActorRef[] parts = [null!, .. new[] { 1, 2 }.Select(part => Sys.ActorOf(LatticePart.Props(Sys, job, part, TestActor)))];
+        parts[0] = Sys.ActorOf(LatticeSupervisor.Props(Sys, job, null, TestActor, TestActor));
+
+        // Order is kept only through each face, and for all that is not a halo.
+        var (random, held) = (new Random(1), new List<(object Wire, int Part, byte[] Bytes)>());
+        while (true)
+        {
+            object? message = ReceiveOne(held.Count > 0 ? TimeSpan.Zero : TimeSpan.FromSeconds(120));
+            Assert.True(message is not null || held.Count > 0, "The lattice is deadlocked.");
+            if (message is BatchFinished finished)
+            {
+                Assert.Equal(Rig.Run(text).Result!, finished.Result);
+                return;
+            }
+
+            if (message is Parcel parcel)
+            {
+                held.Add((parcel.Body is Crossing { Halo: var halo } ? (halo.Block, halo.Face) : parcel.ToPart, parcel.ToPart, LatticeWire.Encode(parcel.Body)));
+            }
+            else if (held.Count > 0)
+            {
+                object wire = held[random.Next(held.Count)].Wire;
+                int first = held.FindIndex(each => each.Wire.Equals(wire));
+                parts[held[first].Part].Tell(LatticeWire.Decode(held[first].Bytes));
+                held.RemoveAt(first);
+            }
+        }
+    }
+
+    [Fact]
+    public void A_site_that_throws_ends_the_attempt_and_a_checkpoint_continues_it_on_other_blocks()
+    {
+        string text = Cells + "lattice.size = 9, method = exact";
+        var first = Sys.ActorOf(LatticeSupervisor.Props(Sys, Job(text, 1) with { Parts = 2 }, null, TestActor, ActorRefs.Nobody));
+        Watch(first);
+        first.Tell(new CrashSite(2));
+        Assert.Contains("site actor 2", Next<BatchCrashed>().Cause);
+        ExpectTerminated(first);
+
+        // The supervisor cannot finish before the request, because it waits for a part that is not yet connected.
+        var (job, post) = (Job(text, 2) with { Parts = 2 }, CreateTestProbe());
+        IActorRef[] parts = [Sys.ActorOf(LatticeSupervisor.Props(Sys, job, null, TestActor, post)), Sys.ActorOf(LatticePart.Props(Sys, job, 1, post))];
+        parts[0].Tell(TakeCheckpoint.Instance);
+        while (!HasMessages)
+        {
+            if (post.ReceiveOne(TimeSpan.FromMilliseconds(10)) is Parcel parcel)
+            {
+                parts[parcel.ToPart].Tell(parcel.Body);
+            }
+        }
+
+        Sys.ActorOf(LatticeSupervisor.Props(Sys, Job(text, 4), Next<BatchCheckpointed>().State, TestActor));
+        Assert.Equal(Rig.Run(text).Result!, Next<BatchFinished>().Result);
+    }
+
+    [Fact]
+    public void A_damaged_checkpoint_is_reported_as_such()
+    {
+        Sys.ActorOf(LatticeSupervisor.Props(Sys, Job(Cells + "lattice.size = 3", 1), [1, 0, 0, 0, 7], TestActor));
+        Assert.True(Next<BatchCrashed>().CheckpointUnreadable);
+    }
+
+    private static LatticeJob Job(string text, int block)
+    {
+        var point = SweepReader.ReadText(text).PointAt(0);
+        return new(point, new Attempt(new Batch(0, 0, point.Sweep.Replicas), 1), [block]);
+    }
+
+    private T Next<T>() => Assert.IsType<T>(FishForMessage(message => message is not BatchProgress));
+}

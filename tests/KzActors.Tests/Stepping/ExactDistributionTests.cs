@@ -1,0 +1,119 @@
+using KzActors.Stepping.Planning;
+
+namespace KzActors.Tests.Stepping;
+
+/// <summary>
+/// The whole joint distribution against the master equation. With a margin of 1 or 0 most replicas escape from their rate
+/// bounds, many of them again and again, so a biased recovery would show.
+/// </summary>
+public class ExactDistributionTests
+{
+    private const int Replicas = 40_000;
+
+    public static TheoryData<int?> Margins => [null, 1, 0];
+
+    [Theory]
+    [MemberData(nameof(Margins))]
+    public void Hops_and_fast_time_dependence_on_a_ring_of_three(int? margin)
+    {
+        var equation = new MasterEquation();
+        foreach (int i in new[] { 0, 1, 2 })
+        {
+            equation.With((_, t) => i == 0 ? 2 * (1 + Math.Sin(25 * t)) : 0, i, 1).With((x, _) => x[i] * (x[i] - 1.0), i, -2);
+            equation.With((x, t) => x[i] * (0.2 + t), i, -1, (i + 1) % 3, 1).With((x, t) => x[i] * (0.2 + t), i, -1, (i + 2) % 3, 1);
+        }
+
+        Check(equation.Solve([3, 0, 0], 0, 1, most: 16), margin, "size = 3", """
+            species.A { initial = "if(site.x == 0, 3, 0)", hop = "0.2 + t" }
+            reactions {
+              source { change { A = 1 }, rate = "if(site.x == 0, 2 * (1 + sin(25 * t)), 0)" }
+              pair { change { A = -2 }, rate = "A * (A - 1)" }
+            }
+            """);
+    }
+
+    [Theory]
+    [MemberData(nameof(Margins))]
+    public void Rates_that_read_a_neighbour_twice_on_a_ring_of_two(int? margin)
+    {
+        // The state is A at both sites, then B at both.
+        var equation = new MasterEquation();
+        foreach (int i in new[] { 0, 1 })
+        {
+            equation.With((x, t) => 2 * (1 + Math.Cos(9 * t)) * x[2 + i] * x[1 - i] / (x[1 - i] + x[3 - i]), i, 1, 2 + i, -1);
+            equation.With((x, _) => 1.5 * x[i], i, -1, 2 + i, 1).With((x, _) => x[2 + i] * 0.3, 2 + i, 1);
+        }
+
+        Check(equation.Solve([2, 0, 1, 2], 0, 1, most: 15), margin, "size = 2", """
+            species { A.initial = "2 - 2 * site.x", B.initial = "1 + site.x" }
+            reactions {
+              copy { change { A = 1, B = -1 }, rate = "(1 + cos(9 * t)) * B * neighbour.A / (neighbour.A + neighbour.B)" }
+              flip { change { A = -1, B = 1 }, rate = "1.5 * A" }
+              grow { change { B = 1 }, rate = "0.3 * B" }
+            }
+            """);
+    }
+
+    [Theory]
+    [MemberData(nameof(Margins))]
+    public void Hops_that_read_the_hopping_species_between_closed_ends(int? margin)
+    {
+        var equation = new MasterEquation();
+        foreach (var (i, j) in new[] { (0, 1), (1, 0), (1, 2), (2, 1), (2, 3), (3, 2) })
+        {
+            equation.With((x, _) => x[i] * (3.0 - x[j]), i, -1, j, 1).With((x, t) => 0.4 * t * x[i] * x[j], i, -1);
+        }
+
+        Check(equation.Solve([3, 3, 0, 0], 0, 1, most: 6), margin, "size = 4, boundary = closed", """
+            species.A { initial = "3 * (site.x < 2)", hop = "3 - neighbour.A" }
+            reactions.fight { change { A = -1 }, rate = "0.4 * t * A * neighbour.A" }
+            """);
+    }
+
+    [Theory]
+    [MemberData(nameof(Margins))]
+    public void Events_set_off_by_reactions_and_by_arrivals(int? margin)
+    {
+        var equation = new MasterEquation();
+        foreach (int i in new[] { 0, 1, 2 })
+        {
+            equation.With((_, _) => 1.5, i, 1).With((x, _) => x[i], i, -1, (i + 1) % 3, 1).With((x, _) => x[i], i, -1, (i + 2) % 3, 1);
+        }
+
+        static void Burst(int[] x) => x.Select(count => count >= 4 ? 0 : count).ToArray().CopyTo(x, 0);
+        Check(equation.Solve([2, 2, 2], 0, 1, most: 12, Burst), margin, "size = 3", """
+            species.A { initial = 2, hop = 1 }
+            reactions.make { change { A = 1 }, rate = 1.5 }
+            events.burst { when = "A >= 4", set { A = 0 } }
+            """);
+    }
+
+    [Fact]
+    public void The_comparison_notices_a_rate_that_is_five_per_cent_off()
+    {
+        var solved = new MasterEquation().With((_, _) => 2.1, 0, 1).Solve([0], 0, 1, most: 20);
+        var outcome = Simulate(null, "size = 1", "species.A.initial = 0\nreactions.make { change { A = 1 }, rate = 2 }");
+        Assert.InRange(Statistics.Significance(solved, States(outcome)), 0, 1e-10);
+    }
+
+    private static void Check(Dictionary<string, double> solved, int? margin, string lattice, string model)
+    {
+        var outcome = Simulate(margin, lattice, model);
+        Statistics.Follows(solved, States(outcome));
+        Assert.True(margin is null || outcome.Escapes > Replicas / 10, $"Only {outcome.Escapes} escapes.");
+    }
+
+    private static Outcome Simulate(int? margin, string lattice, string model) =>
+        new Rig($"model {{ {model} }}\nlattice {{ {lattice} }}\nreplicas = {Replicas}\nmethod = exact\ntime {{ start = 0, end = 1, sample = 1 }}")
+        {
+            Shape = [2],
+            Tuning = new Tuning(margin),
+        }.Run();
+
+    private static string[] States(Outcome outcome)
+    {
+        Assert.Null(outcome.Fault);
+        double[] last = [.. outcome.Samples[^1].SelectMany(field => field)];
+        return [.. Enumerable.Range(0, Replicas).Select(lane => MasterEquation.Key(Enumerable.Range(0, last.Length / Replicas).Select(n => last[n * Replicas + lane])))];
+    }
+}
