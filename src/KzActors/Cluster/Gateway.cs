@@ -72,20 +72,22 @@ internal abstract class Gateway<TPeer> : UntypedActor
 
     protected override void PostStop() => stopped = true;
 
-    /// <summary>
-    /// The flush goes to the back of the mailbox, so whatever is waiting there for this peer shares the frame.
-    /// </summary>
     /// <returns>The size of the message in bytes.</returns>
     protected int Send(TPeer peer, object message)
     {
         byte[] bytes = Wire.Encode(message);
+        SendEncoded(peer, bytes);
+        return bytes.Length;
+    }
+
+    /// <summary>The flush goes to the back of the mailbox, so whatever waits there for this peer shares the frame.</summary>
+    protected void SendEncoded(TPeer peer, byte[] bytes)
+    {
         peer.Link.Send(bytes);
         if (unflushed.Add(peer) && unflushed.Count == 1)
         {
             Self.Tell(Flush);
         }
-
-        return bytes.Length;
     }
 
     /// <summary>

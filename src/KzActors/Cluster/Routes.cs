@@ -24,8 +24,7 @@ internal sealed class Routes
 
     public void Close(Attempt attempt) => open.Remove(attempt);
 
-    /// <summary>The name of the node that an outgoing parcel is for.</summary>
-    public string? NodeFor(Parcel parcel) => open.GetValueOrDefault(parcel.Attempt)?.Nodes[parcel.ToPart];
+    public string? NodeOf(Attempt attempt, int part) => open.GetValueOrDefault(attempt)?.Nodes[part];
 
     public void Deliver(Parcel parcel)
     {

@@ -55,9 +55,8 @@ internal sealed class WorkerGateway(WorkerSettings worker, TaskCompletionSource<
             case Frame frame:
                 ArriveBadly(frame);
                 break;
-            case Parcel parcel when routes.NodeFor(parcel) is { } name && named.TryGetValue(name, out var peer):
-                sent.Parcels++;
-                Send(peer, parcel);
+            case Post post:
+                Collect(post);
                 break;
             case IBatchNews news:
                 Report(news);
@@ -146,6 +145,19 @@ internal sealed class WorkerGateway(WorkerSettings worker, TaskCompletionSource<
         Part($"this worker failed ({failure.Message})");
     }
 
+    private void Collect(Post post)
+    {
+        // No more than are there now, or busy site threads could keep the gateway from ever flushing.
+        for (int left = post.Waiting.Count; left > 0 && post.Waiting.TryDequeue(out var parcel); left--)
+        {
+            if (routes.NodeOf(parcel.Attempt, parcel.ToPart) is { } name && named.TryGetValue(name, out var peer))
+            {
+                sent.Parcels++;
+                SendEncoded(peer, parcel.Bytes);
+            }
+        }
+    }
+
     private void Became(MemberStatus status)
     {
         if (status is MemberStatus.Down or MemberStatus.Removed)
@@ -228,17 +240,5 @@ internal sealed class WorkerGateway(WorkerSettings worker, TaskCompletionSource<
     {
         parted.TrySetResult(new Parting(trouble));
         Context.Stop(Self);
-    }
-
-    /// <summary>The gateway, for senders whose thread then carries the parcel all the way to the socket.</summary>
-    private sealed class Post(IActorRef gateway) : MinimalActorRef
-    {
-        public override ActorPath Path { get; } = gateway.Path / "post";
-
-        public override IActorRefProvider Provider => ((IInternalActorRef)gateway).Provider;
-
-        protected override void TellInternal(object message, IActorRef sender) =>
-            NetworkExecutor.Lend(
-                (gateway, message), static state => state.gateway.Tell(state.message, ActorRefs.NoSender));
     }
 }

@@ -5,7 +5,7 @@ internal static class Sweeps
     /// <summary>Over at once. It changes method on the way, and its blocks do not divide the ring.</summary>
     public const string Short = """
         model = growth
-        sweep { mu = [0.1, 0.2] }
+        sweep { mu = [0.05, 0.1] }
         parameters { N0 = 4 }
         replicas = 19
         lattice.size = 30
