@@ -23,12 +23,7 @@ internal static class AxisReader
             }
 
             ImmutableArray<double> values = range is null ? [.. entry.Items().Select(Formula.Number)] : Spread(range, count);
-            var seen = new HashSet<double>();
-            foreach (double repeated in values.Where(value => !seen.Add(value)))
-            {
-                throw entry.Error($"{entry.Path} has the value {repeated} twice, which would repeat the same replicas.");
-            }
-
+            RefuseRepeats(entry, [.. values]);
             int parameter = amendments.ParameterOf(entry);
             axes.Add(values.IsEmpty ? throw entry.Error($"{entry.Path} has no values.")
                 : axes.Exists(axis => axis.Parameter == parameter) ? throw entry.Error($"'{entry.Key}' is swept twice.")
@@ -36,6 +31,18 @@ internal static class AxisReader
         }
 
         return [.. axes];
+    }
+
+    private static void RefuseRepeats(Setting entry, double[] values)
+    {
+        Array.Sort(values);
+        for (int i = 1; i < values.Length; i++)
+        {
+            if (values[i] == values[i - 1])
+            {
+                throw entry.Error($"{entry.Path} has the value {values[i]} twice, which would repeat the same replicas.");
+            }
+        }
     }
 
     private static ImmutableArray<double> Spread(Block range, int count)

@@ -13,6 +13,7 @@ internal sealed class ModelLinker
     private readonly ModelDraft _draft;
     private readonly Scope _scope;
     private readonly ImmutableArray<Parameter> _parameters;
+    private readonly List<string> _species;
 
     /// <summary>The value of each parameter that is the same at every point.</summary>
     private readonly Dictionary<int, Expr> _fixed = [];
@@ -27,23 +28,27 @@ internal sealed class ModelLinker
         }
 
         // Counts come before variables, as they do in a HOCON model.
-        foreach (var (index, name) in SpeciesNames.Index())
+        bool IsCount(string name) => draft.Species[name].IsCount;
+        _species = [.. draft.Species.Keys.Where(IsCount), .. draft.Species.Keys.Where(name => !IsCount(name))];
+        foreach (var (index, name) in _species.Index())
         {
             _scope.Declare(name, new Count(index));
         }
 
-        var definitions = new OrderedDictionary<string, Formula>(draft.Lets.Concat(draft.Outputs), Names.Comparer);
+        var definitions = new OrderedDictionary<string, Formula>(draft.Lets, Names.Comparer);
+        foreach (var (name, output) in draft.Outputs)
+        {
+            definitions[name] = output;
+        }
+
         StartValues.AddTo(definitions, draft);
         _scope.Define(definitions);
-        _parameters = [.. draft.Parameters.Select(p => new Parameter(
-            p.Key, _scope.Resolve(p.Value, $"the parameter '{p.Key}' (unlike an entry of let)", Inputs.None)))];
-        ParameterOrder = [.. Dependencies.Order(
-            draft.Parameters.Keys,
-            name => _parameters[draft.Parameters.IndexOf(name)].Value.Nodes().OfType<ParameterValue>().Select(p => _parameters[p.Index].Name),
-            name => draft.Parameters[name].Origin).Select(draft.Parameters.IndexOf)];
-        foreach (int index in ParameterOrder.Where(index => !swept.Contains(index)))
+        _parameters = [.. draft.Parameters.Keys.Select(LinkParameter)];
+        var order = Dependencies.Order(draft.Parameters.Keys, ParametersReadBy, name => draft.Parameters[name].Origin);
+        ParameterOrder = order.ConvertAll(draft.Parameters.IndexOf);
+        foreach (int index in ParameterOrder)
         {
-            if (Fixed(_parameters[index].Value) is Constant value)
+            if (!swept.Contains(index) && Fixed(_parameters[index].Value) is Constant value)
             {
                 _fixed[index] = value;
             }
@@ -53,8 +58,6 @@ internal sealed class ModelLinker
     /// <summary>Each parameter comes after those that it reads.</summary>
     public List<int> ParameterOrder { get; }
 
-    private IEnumerable<string> SpeciesNames => _draft.Species.OrderBy(s => !s.Value.IsCount).Select(s => s.Key);
-
     public Model Link()
     {
         if (_draft.Species.Count == 0)
@@ -62,13 +65,14 @@ internal sealed class ModelLinker
             throw _draft.Origin.Error($"the model has no species that can change.");
         }
 
-        ImmutableArray<Species> species = [.. SpeciesNames.Select(LinkSpecies)];
+        ImmutableArray<Species> species = [.. _species.Select(LinkSpecies)];
         var events = _draft.Events.ConvertAll(LinkEvent);
         EventRules.Check(_draft.Events, events, _scope);
-        return new Model(_draft.Name, _parameters, species, [.. _draft.Reactions.Select(LinkReaction).Where(r => r.Changes.Length > 0)])
+        var reactions = _draft.Reactions.ConvertAll(LinkReaction).FindAll(reaction => !reaction.Changes.IsEmpty);
+        return new Model(_draft.Name, _parameters, species, [.. reactions])
         {
             Events = [.. events],
-            Outputs = [.. _draft.Outputs.Select(o => new Output(o.Key, _scope.Resolve(o.Value, $"the output '{o.Key}'", Inputs.Site)))],
+            Outputs = [.. _draft.Outputs.Keys.Select(LinkOutput)],
             Definitions = [.. _draft.Lets.Keys.Select(name => new Definition(name, _scope[name]))],
             OrderParameter = Optional(_draft.OrderParameter, "the order parameter", Inputs.Site),
             Control = Optional(_draft.Control, "the control", Inputs.Time),
@@ -95,6 +99,16 @@ internal sealed class ModelLinker
     public Expr? Optional(Formula? formula, string role, Inputs allowed) =>
         formula is null ? null : _scope.Resolve(formula, role, allowed);
 
+    private Parameter LinkParameter(string name) =>
+        new(name, _scope.Resolve(_draft.Parameters[name], $"the parameter '{name}' (unlike an entry of let)", Inputs.None));
+
+    private IEnumerable<string> ParametersReadBy(string name) =>
+        _parameters[_draft.Parameters.IndexOf(name)].Value.Nodes().OfType<ParameterValue>()
+            .Select(read => _parameters[read.Index].Name);
+
+    private Output LinkOutput(string name) =>
+        new(name, _scope.Resolve(_draft.Outputs[name], $"the output '{name}'", Inputs.Site));
+
     private Species LinkSpecies(string name)
     {
         var draft = _draft.Species[name];
@@ -103,10 +117,12 @@ internal sealed class ModelLinker
         return new Species(name, initial, hop) { IsCount = draft.IsCount };
     }
 
-    private Reaction LinkReaction(ReactionDraft draft) => new(
-        draft.Name,
-        [.. draft.Changes.Select(change => LinkChange(change, draft.Name)).Where(change => change.By != 0)],
-        _scope.Resolve(draft.Rate, "a rate", Inputs.Site | Inputs.Neighbour));
+    private Reaction LinkReaction(ReactionDraft draft)
+    {
+        var changes = draft.Changes.ConvertAll(change => LinkChange(change, draft.Name));
+        changes.RemoveAll(change => change.By == 0);
+        return new Reaction(draft.Name, [.. changes], _scope.Resolve(draft.Rate, "a rate", Inputs.Site | Inputs.Neighbour));
+    }
 
     private Change LinkChange(TargetDraft change, string reaction)
     {
@@ -124,13 +140,13 @@ internal sealed class ModelLinker
             : new Change(species, (int)by);
     }
 
-    private ModelEvent LinkEvent(EventDraft draft) => new(
-        draft.Name,
-        _scope.Resolve(draft.Trigger, $"the trigger of '{draft.Name}'", Inputs.Site),
-        [.. draft.Assignments.Select(a => new Assignment(IndexOf(a), _scope.Resolve(a.Value, $"a value set by '{draft.Name}'", Inputs.Site)))])
+    private ModelEvent LinkEvent(EventDraft draft)
     {
-        FiresAtStart = draft.FiresAtStart,
-    };
+        var trigger = _scope.Resolve(draft.Trigger, $"the trigger of '{draft.Name}'", Inputs.Site);
+        var assignments = draft.Assignments.Select(target =>
+            new Assignment(IndexOf(target), _scope.Resolve(target.Value, $"a value set by '{draft.Name}'", Inputs.Site)));
+        return new ModelEvent(draft.Name, trigger, [.. assignments]) { FiresAtStart = draft.FiresAtStart };
+    }
 
     private int IndexOf(TargetDraft target) =>
         _draft.Species.ContainsKey(target.Species) ? ((Count)_scope[target.Species]).Species

@@ -146,7 +146,8 @@ internal sealed class PointChecks(Sweep sweep, ModelDraft draft, List<int> param
 
     /// <summary>Of several settings that share a fault, the first that the sweep gave rather than the model.</summary>
     private Formula? Own(params Formula?[] settings) =>
-        settings.OfType<Formula>().OrderBy(setting => setting.Origin.Source == draft.Origin.Source).FirstOrDefault();
+        Array.Find(settings, setting => setting is not null && setting.Origin.Source != draft.Origin.Source)
+        ?? Array.Find(settings, setting => setting is not null);
 
     /// <summary>The faulty line is often the model's and the cause the sweep's, so this shows both.</summary>
     private InputException Refusal(Formula? written, FormattableString fault, params Expr[] involved)
@@ -158,11 +159,11 @@ internal sealed class PointChecks(Sweep sweep, ModelDraft draft, List<int> param
             read.UnionWith(TapeOf(_model.Parameters[index].Value).Leaves<ParameterValue>().Select(p => p.Index));
         }
 
-        var notes = read.Select(index => (Index: index, draft.Parameters.GetAt(index).Value.Origin))
-            .OrderBy(parameter => !_swept.Contains(parameter.Index))
-            .ThenBy(parameter => parameter.Origin.Source == draft.Origin.Source)
-            .Take(2)
-            .Select(parameter => parameter.Origin.Describe($"where {_model.Parameters[parameter.Index].Name} = {_values[parameter.Index]}."));
+        // The model's own defaults are rarely the cause, so they are shown only if the sweep gave nothing.
+        Origin Given(int index) => draft.Parameters.GetAt(index).Value.Origin;
+        var given = read.Where(index => _swept.Contains(index) || Given(index).Source != draft.Origin.Source).ToList();
+        var notes = (given.Count > 0 ? given : [.. read]).OrderBy(index => !_swept.Contains(index)).Take(2)
+            .Select(index => Given(index).Describe($"where {_model.Parameters[index].Name} = {_values[index]}."));
         return new InputException(string.Join('\n', notes.Prepend(at.Describe($"{FormattableString.Invariant(fault)}."))));
     }
 }

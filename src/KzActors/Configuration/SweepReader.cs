@@ -67,20 +67,34 @@ internal static class SweepReader
         {
             Replicas = replicas,
             Seed = file["seed"]?.Integer(long.MinValue, long.MaxValue) ?? sweep.Seed,
-            Method = file["method"]?.Choice<Method>() ?? sweep.Method,
+            Method = file["method"]?.Choice("auto", "exact", "leap") switch
+            {
+                "exact" => Method.Exact,
+                "leap" => Method.Leap,
+                _ => Method.Auto,
+            },
             CheckpointEvery = file["checkpoint"]?.Block("every")["every"]?.Duration() ?? sweep.CheckpointEvery,
             Delta = observe?["delta"] is not { } delta ? sweep.Delta
                 : Formula.Number(delta) is > 0 and < 1 and var fraction ? fraction
                 : throw delta.Mismatch("between 0 and 1"),
-            Histories = observe?["histories"] is { } histories
-                ? [.. histories.Items().Select(item => ReadReplica(item, replicas)).Distinct().Order()]
-                : sweep.Histories,
+            Histories = observe?["histories"] is { } histories ? ReadReplicas(histories, replicas) : sweep.Histories,
         };
     }
 
-    private static int ReadReplica(Setting item, int replicas) =>
-        item.Integer(0, int.MaxValue) is var replica && replica < replicas ? (int)replica
-            : throw item.Error($"there is no replica {replica}: they are numbered from 0 to {replicas - 1}.");
+    private static ImmutableArray<int> ReadReplicas(Setting setting, int replicas)
+    {
+        var chosen = new HashSet<int>();
+        foreach (var item in setting.Items())
+        {
+            int replica = (int)item.Integer(0, int.MaxValue);
+            chosen.Add(replica < replicas ? replica
+                : throw item.Error($"there is no replica {replica}: they are numbered from 0 to {replicas - 1}."));
+        }
+
+        int[] sorted = [.. chosen];
+        Array.Sort(sorted);
+        return [.. sorted];
+    }
 
     private static Lattice ReadLattice(Setting? setting)
     {
@@ -97,11 +111,11 @@ internal static class SweepReader
             throw size.Error($"a lattice has 1 to {Limits.Dimensions} dimensions, not {items.Count}.");
         }
 
-        var extents = items.ConvertAll(item => item.Integer(1, long.MaxValue));
-        double sites = extents.Aggregate(1.0, (product, extent) => product * extent);
+        double sites = 1;
+        items.ForEach(item => sites *= item.Integer(1, long.MaxValue));
         return sites > Limits.Sites
             ? throw size.Error($"the lattice has {sites:N0} sites, past the limit of {Limits.Sites:N0}.")
-            : new Lattice([.. extents.Select(extent => (int)extent)], periodic);
+            : new Lattice([.. items.ConvertAll(item => (int)item.Integer(1, Limits.Sites))], periodic);
     }
 
     private static Decomposition ReadDecomposition(Setting? setting, Lattice lattice)
@@ -111,7 +125,9 @@ internal static class SweepReader
         {
             SitesPerActor = block?["sites-per-actor"] is { } sites ? ReadSitesPerActor(sites, lattice) : null,
             ReplicasPerBatch = block?["replicas-per-batch"] is { } batch && NumberOr(batch, "auto") is { } count ? count : null,
-            Placement = block?["placement"]?.Choice<Placement>() ?? Placement.Replicas,
+            Placement = block?["placement"]?.Choice("replicas", "lattice") == "lattice"
+                ? Placement.Lattice
+                : Placement.Replicas,
         };
     }
 

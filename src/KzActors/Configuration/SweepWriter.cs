@@ -23,10 +23,17 @@ internal sealed class SweepWriter
         return writer._text.ToString();
     }
 
-    public static string Quoted(string text) => "\"" + string.Concat(text.Select(c =>
-        c is '"' or '\\' ? $"\\{c}"
-        : char.IsControl(c) || c is '\u2028' or '\u2029' ? Invariant($"\\u{(int)c:x4}")
-        : c.ToString())) + "\"";
+    public static string Quoted(string text)
+    {
+        var quoted = new StringBuilder("\"");
+        foreach (char c in text)
+        {
+            bool breaksLine = char.IsControl(c) || c is '\u2028' or '\u2029';
+            quoted.Append(breaksLine ? Invariant($"\\u{(int)c:x4}") : c is '"' or '\\' ? $"\\{c}" : c.ToString());
+        }
+
+        return quoted.Append('"').ToString();
+    }
 
     private void WriteSettings(Sweep sweep)
     {

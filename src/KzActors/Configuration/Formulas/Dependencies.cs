@@ -12,8 +12,8 @@ internal static class Dependencies
     {
         var order = new List<string>();
         var finished = new Dictionary<string, bool>(Names.Comparer);
-        var path = new Stack<(string Name, Queue<string> Needs)>();
-        path.Push(("", new Queue<string>(names)));
+        var path = new Stack<Visit>();
+        path.Push(new Visit("", new Queue<string>(names)));
         while (path.TryPeek(out var top))
         {
             if (!top.Needs.TryDequeue(out var next))
@@ -23,7 +23,7 @@ internal static class Dependencies
             }
             else if (finished.TryAdd(next, false))
             {
-                path.Push((next, new Queue<string>(needs(next))));
+                path.Push(new Visit(next, new Queue<string>(needs(next))));
             }
             else if (!finished[next])
             {
@@ -34,4 +34,6 @@ internal static class Dependencies
 
         return order[..^1];
     }
+
+    private sealed record Visit(string Name, Queue<string> Needs);
 }

@@ -14,7 +14,7 @@ internal sealed class FormulaWriter
     private readonly HashSet<string> _taken;
     private readonly Dictionary<Expr, string> _given = [];
     private readonly Dictionary<Expr, Phrase> _phrases = [];
-    private readonly List<(string Name, string Text)> _parts = [];
+    private readonly List<Part> _parts = [];
 
     public FormulaWriter(Model model)
     {
@@ -42,7 +42,7 @@ internal sealed class FormulaWriter
     }
 
     /// <summary>The names made up so far for parts of long expressions.</summary>
-    public IReadOnlyList<(string Name, string Text)> Parts => _parts;
+    public IReadOnlyList<Part> Parts => _parts;
 
     public static string Number(double value) => value.ToString("R", CultureInfo.InvariantCulture).Replace("E+", "e").Replace('E', 'e');
 
@@ -83,7 +83,7 @@ internal sealed class FormulaWriter
             return phrase;
         }
 
-        _parts.Add((Names.Fresh($"part{_parts.Count + 1}", _taken), phrase.Text));
+        _parts.Add(new Part(Names.Fresh($"part{_parts.Count + 1}", _taken), phrase.Text));
         return new Phrase(_parts[^1].Name, Binding.Atom);
     }
 
@@ -119,6 +119,8 @@ internal sealed class FormulaWriter
                 Binding.Atom),
         };
     }
+
+    internal sealed record Part(string Name, string Text);
 
     private sealed record Phrase(string Text, Binding Binding);
 }

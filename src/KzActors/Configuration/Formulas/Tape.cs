@@ -12,8 +12,14 @@ internal sealed class Tape
     public Tape(Expr expression)
     {
         _nodes = [.. expression.Nodes()];
-        var slots = _nodes.Index().ToDictionary(node => node.Item, node => node.Index);
-        _arguments = [.. _nodes.Select(node => node is Call call ? call.Arguments.Select(a => slots[a]).ToArray() : [])];
+        _arguments = new int[_nodes.Length][];
+        var slots = new Dictionary<Expr, int>();
+        foreach (var node in _nodes)
+        {
+            _arguments[slots.Count] = node is Call call ? Array.ConvertAll([.. call.Arguments], (Expr a) => slots[a]) : [];
+            slots.Add(node, slots.Count);
+        }
+
         _values = new double[_nodes.Length];
     }
 

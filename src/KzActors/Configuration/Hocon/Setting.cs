@@ -105,10 +105,6 @@ internal sealed class Setting(HoconResolver resolver, string path, string key, O
         return Array.Find(words, Is) ?? throw Error($"{Path} cannot be '{text}'.{Spelling.Hint(text, words)}");
     }
 
-    public T Choice<T>()
-        where T : struct, Enum =>
-        Enum.Parse<T>(Choice([.. Enum.GetNames<T>().Select(name => name.ToLowerInvariant())]), ignoreCase: true);
-
     /// <summary>HOCON reads a bare number as milliseconds, which nobody means, so the unit is required.</summary>
     public TimeSpan Duration()
     {

@@ -10,7 +10,7 @@ internal sealed class Source(string name, string text)
     /// <summary>True for a <c>--set</c> option, which has no lines and names files from the current directory.</summary>
     public bool IsOption { get; init; }
 
-    public bool IsXml => Text.FirstOrDefault(c => !Typography.IsSpace(c)) == '<';
+    public bool IsXml => Text.IndexOf('<') is >= 0 and var first && Typography.Plain(Text[..first]) == "";
 
     /// <param name="namedAt">The place that asked for the file, which is blamed if it cannot be read.</param>
     public static Source Load(string path, Origin? namedAt = null)
