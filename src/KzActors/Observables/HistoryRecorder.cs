@@ -8,11 +8,11 @@ namespace KzActors.Observables;
 /// </summary>
 internal sealed class HistoryRecorder(Point point, Retention retention, int lanes, int lane)
 {
+    /// <summary>Dropped frames, whose arrays are filled again.</summary>
+    private readonly Stack<Frame> spare = [];
+
     private List<Frame> frames = [];
     private int stride = 1;
-
-    /// <summary>The arrays of dropped frames, to be filled again.</summary>
-    private readonly Stack<Frame> spare = [];
 
     public int Lane => lane;
 
@@ -56,7 +56,8 @@ internal sealed class HistoryRecorder(Point point, Retention retention, int lane
     private Frame Blank()
     {
         double[] Field() => new double[retention.HistoryCorner.Sites];
-        return new Frame(0, [.. point.Model.Species.Select(_ => Field())], point.Model.OrderParameter is null ? null : Field());
+        double[]? phi = point.Model.OrderParameter is null ? null : Field();
+        return new Frame(0, [.. point.Model.Species.Select(_ => Field())], phi);
     }
 
     private void Thin()

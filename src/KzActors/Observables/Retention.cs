@@ -40,7 +40,7 @@ internal sealed class Retention
     public int Fields { get; }
 }
 
-/// <summary>The box at the origin that is left when a lattice's longest axis is halved until it has few enough sites.</summary>
+/// <summary>What is left at the origin when a lattice's longest axis is halved until it has few enough sites.</summary>
 internal sealed class Corner
 {
     private readonly Lattice lattice;

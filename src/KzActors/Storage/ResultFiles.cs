@@ -2,7 +2,7 @@ using KzActors.Observables;
 
 namespace KzActors.Storage;
 
-/// <summary>Writes a sweep's tables and fields.h5. docs/results.md describes them. Each appears whole or not at all.</summary>
+/// <summary>Writes the tables and fields.h5 that docs/results.md describes, each whole or not at all.</summary>
 internal static class ResultFiles
 {
     public const string TheoryName = "theory.csv", FieldsName = "fields.h5";

@@ -104,8 +104,13 @@ internal sealed class Bifurcation
                 anchors.Add(Next(anchors[^1], field.Grid[firstStep + anchors.Count]));
             }
 
-            // Newton's method is safest from the later side, where the ordered state is further from the symmetric one.
             var (earlier, later) = (anchors[Math.Max(index - 1, 0)], anchors[index]);
+            if (earlier.Ordered is null && later.Ordered is null)
+            {
+                return 0;
+            }
+
+            // Newton's method is safest from the later side, where the ordered state is further from the symmetric one.
             var ordered = earlier.Ordered is null || later.Ordered is null
                 ? null
                 : field.Solver.Refine(later.Ordered.State, time);

@@ -1,3 +1,5 @@
+using KzActors.Expressions;
+
 namespace KzActors.Theory;
 
 /// <param name="State">The count of each species at a site.</param>
@@ -5,16 +7,21 @@ internal sealed record FixedPoint(double[] State, double Phi, bool Stable);
 
 /// <summary>
 /// Finds the mean field's fixed points with the rates held at one time. It moves only in directions that reactions can
-/// take, so conserved totals keep their values and their zero eigenvalues never appear.
+/// take, so conserved totals keep their values and their zero eigenvalues never appear. A species that nothing reads,
+/// such as a waste product, may pile up for ever, and is left as it is.
 /// </summary>
 internal sealed class FixedPointSolver
 {
     /// <summary>A rate of growth below this fraction of the model's own speed is rounding.</summary>
     private const double Neutral = 1e-13;
 
+    /// <summary>Far more particles than a site can hold.</summary>
+    private const double Unbounded = 1e18;
+
     private readonly MeanField field;
     private readonly int species;
     private readonly int rank;
+    private readonly bool[] isRead;
 
     /// <summary>Orthonormal rows that span the reactions' changes.</summary>
     private readonly double[] basis;
@@ -22,13 +29,21 @@ internal sealed class FixedPointSolver
     public FixedPointSolver(MeanField field)
     {
         (this.field, species) = (field, field.Initial.Length);
+        var model = field.Point.Model;
+        isRead = new bool[species];
+        Expr?[] readers = [model.OrderParameter, .. model.Reactions.Select(reaction => reaction.Rate)];
+        foreach (var count in readers.SelectMany(reader => reader?.Nodes() ?? []).OfType<Count>())
+        {
+            isRead[count.Species] = true;
+        }
+
         var rows = new List<double[]>();
-        foreach (var reaction in field.Point.Model.Reactions)
+        foreach (var reaction in model.Reactions)
         {
             var row = new double[species];
             foreach (var change in reaction.Changes)
             {
-                row[change.Species] += change.By;
+                row[change.Species] += isRead[change.Species] ? change.By : 0;
             }
 
             double size = SmallMatrix.LargestMagnitude(row);
@@ -115,13 +130,13 @@ internal sealed class FixedPointSolver
         return sum;
     }
 
-    private static bool IsAtRest(double[] state, Expansion terms)
+    private bool IsAtRest(double[] state, Expansion terms)
     {
         for (int i = 0; i < state.Length; i++)
         {
             // The second term lets a species die out, which takes its turnover with it.
             double rounding = Neutral * (terms.Turnover[i] + 1e-3 * terms.Speed * (Math.Abs(state[i]) + 1e-3));
-            if (!(Math.Abs(terms.Drift[i]) <= rounding && double.IsFinite(rounding)))
+            if (isRead[i] && !(Math.Abs(terms.Drift[i]) <= rounding && double.IsFinite(rounding)))
             {
                 return false;
             }
@@ -134,7 +149,8 @@ internal sealed class FixedPointSolver
     /// <param name="shunsSaddles">Keeps steps shorter than the local time of growth, lest they go against it.</param>
     private FixedPoint? Follow(double[] state, double time, double shift, bool shunsSaddles)
     {
-        for (int iteration = 0; iteration < 400; iteration++)
+        // The flow may run into a count of 0 and be refused again and again, or off to infinity.
+        for (int iteration = 0, refusals = 0; iteration < 400 && refusals < 40; iteration++)
         {
             var terms = field.Expand(state, time);
             if (IsAtRest(state, terms))
@@ -142,10 +158,16 @@ internal sealed class FixedPointSolver
                 return Refine(state, time);
             }
 
+            if (SmallMatrix.LargestMagnitude(state) > Unbounded)
+            {
+                break;
+            }
+
             shift = Math.Max(shift, Math.Max(Neutral * terms.Speed, shunsSaddles ? 2 * Growth(terms) : 0));
             shift = shift > 0 ? shift : 1;
             var next = Step(state, terms, shift);
             (state, shift) = next is null ? (state, shift * 4) : (next, shift / 1.5);
+            refusals += next is null ? 1 : 0;
         }
 
         return null;

@@ -7,6 +7,7 @@ namespace KzActors.Theory;
 internal static class LatticeTheory
 {
     private const int MostStages = 64;
+    private const int MostStepsPastEnd = 1500;
 
     /// <summary>How many values of S(q, t) a whole sweep keeps.</summary>
     private const int MostValues = 1 << 22;
@@ -27,7 +28,7 @@ internal static class LatticeTheory
         }
 
         var modes = LatticeModes.Of(point.Sweep.Lattice);
-        var course = new Course((int)Math.Min(MostStages, MostValues / ((long)point.Sweep.PointCount * modes.Shells.Q.Length)));
+        var course = new Course(Math.Min(MostStages, MostValues / point.Sweep.PointCount / modes.Shells.Q.Length));
         var freezeOut = FreezeOut(field, new LinearNoise(field, modes), bifurcation, course);
         prediction = prediction with
         {
@@ -70,6 +71,7 @@ internal static class LatticeTheory
         var watch = new FreezeOutWatch();
         NoiseState? previous = null, frozen = null;
         double lowest = double.PositiveInfinity, delta = field.Point.Sweep.Delta;
+        int stepsPastEnd = 0;
         foreach (var state in noise.Path(field.Grid[field.Grid.Last]))
         {
             if (state.InvalidRate is { } rate)
@@ -91,7 +93,9 @@ internal static class LatticeTheory
             double ratio = state.MeanSquare / (phiStar * phiStar);
             (lowest, previous) = (ratio < lowest ? ratio : lowest, state);
             bool hopeless = phiStar > 0 && watch.Outcome == FreezeOutcome.NeverBelow && ratio > 1e3 * lowest;
-            if (hopeless || watch.IsBeyondDoubt(delta))
+            bool strayed = state.Time > field.Point.Times.End
+                && (++stepsPastEnd == MostStepsPastEnd || (phiStar == 0 && state.Time > bifurcation.Time));
+            if (hopeless || strayed || watch.IsBeyondDoubt(delta))
             {
                 break;
             }
@@ -119,7 +123,7 @@ internal static class LatticeTheory
         }
     }
 
-    /// <summary>Keeps the first state and later ones at least a gap apart, which widens whenever they are too many.</summary>
+    /// <summary>Keeps states that are at least a gap apart, which widens whenever they are too many.</summary>
     private sealed class Course(int most)
     {
         private readonly List<NoiseState> kept = [];

@@ -16,7 +16,7 @@ internal sealed record NoiseState(
 internal sealed class LinearNoise
 {
     private const double Tolerance = 2e-5;
-    private const int MostSteps = 50_000;
+    private const int MostSteps = 20_000;
 
     private readonly MeanField field;
     private readonly double[] weights;

@@ -19,7 +19,8 @@ public sealed class TheoryCommandTests : IDisposable
         string[] lines = await File.ReadAllLinesAsync(In("out/theory.csv"));
         Assert.StartsWith("0.0001,paper,,,,0,", lines[1]);
         Assert.StartsWith("0.01,lattice,0.356", lines[4]);
-        Assert.Equal(["fields.h5", "sweep.conf", "theory.csv"], Directory.GetFiles(In("out")).Select(Path.GetFileName).Order());
+        Assert.Equal(
+            ["fields.h5", "sweep.conf", "theory.csv"], Directory.GetFiles(In("out")).Select(Path.GetFileName).Order());
     }
 
     [Fact]
@@ -60,7 +61,8 @@ public sealed class TheoryCommandTests : IDisposable
     {
         await File.WriteAllTextAsync(In("quench.conf"), sweep);
         using var output = new StringWriter();
-        int code = await Program.RunAsync(["theory", In("quench.conf"), "--out", In("out"), .. flags], output, TextWriter.Null);
+        int code = await Program.RunAsync(
+            ["theory", In("quench.conf"), "--out", In("out"), .. flags], output, TextWriter.Null);
         return (code, output.ToString());
     }
 }

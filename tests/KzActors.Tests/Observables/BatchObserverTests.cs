@@ -62,7 +62,8 @@ public class BatchObserverTests
         few.Add(MadeUpQuench.Observe(few.Sweep.PointAt(1), new Batch(1, 0, 9)));
 
         Assert.Equal(MadeUpQuench.Results(MadeUpQuench.Sweep(end: "limit")).Replicas(1).Take(9), few.Replicas(1));
-        Assert.Equal((9, summary.Walls, summary.Gamma), (few.Summary[1].Replicas, few.Summary[1].Walls, few.Summary[1].Gamma));
+        var again = few.Summary[1];
+        Assert.Equal((9, summary.Walls, summary.Gamma), (again.Replicas, again.Walls, again.Gamma));
     }
 
     [Theory]
@@ -109,7 +110,8 @@ public class BatchObserverTests
 
         Assert.All([0, 3, 20, result.Length / 2, result.Length - 1], length =>
             Assert.Throws<InvalidDataException>(() => BatchResult.FromBytes(result[..length])));
-        Assert.Contains("format 2", Assert.Throws<InvalidDataException>(() => BatchResult.FromBytes([2, .. result[1..]])).Message);
+        var newer = Assert.Throws<InvalidDataException>(() => BatchResult.FromBytes([2, .. result[1..]]));
+        Assert.Contains("format 2", newer.Message);
         Assert.Throws<InvalidDataException>(() => BatchObserver.Restore(point, batch with { FirstReplica = 3 }, saved));
     }
 }

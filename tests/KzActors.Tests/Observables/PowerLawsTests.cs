@@ -56,6 +56,7 @@ public class PowerLawsTests
     {
         var sweep = SweepReader.ReadText($"model = opinion\nsweep {{ {axes} }}");
         var points = Enumerable.Range(0, sweep.PointCount).Select(sweep.PointAt);
-        return PowerLaws.Fit(sweep, [.. points.Select(at => new SummaryRow(at.Index, at.Swept) { Rho = rho([.. at.Swept]) })]);
+        return PowerLaws.Fit(
+            sweep, [.. points.Select(at => new SummaryRow(at.Index, at.Swept) { Rho = rho([.. at.Swept]) })]);
     }
 }

@@ -16,7 +16,8 @@ public class SiteReductionTests
             double threshold = random.Next(3) * 0.2;
             var walls = new double[lanes];
             new WallCounter(lattice, lanes).Count(phi, threshold, walls);
-            Assert.Equal(Enumerable.Range(0, lanes).Select(lane => Walls(lattice, Lane(phi, lanes, lane), threshold)), walls);
+            Assert.Equal(
+                Enumerable.Range(0, lanes).Select(lane => Walls(lattice, Lane(phi, lanes, lane), threshold)), walls);
         }
     }
 
@@ -62,7 +63,8 @@ public class SiteReductionTests
                     .. Enumerable.Range(0, lattice.Size[axis]).Select(i => phi[first + i * lattice.Stride(axis)])
                         .Where(x => Math.Abs(x) > threshold).Select(x => Math.Sign(x)),
                 ];
-                walls += signs.Where((sign, i) => i > 0 ? sign != signs[i - 1] : lattice.Periodic && sign != signs[^1]).Count();
+                walls += signs.Where((sign, i) => i > 0 ? sign != signs[i - 1] : lattice.Periodic && sign != signs[^1])
+                    .Count();
             }
         }
 
@@ -76,9 +78,11 @@ public class SiteReductionTests
     {
         int dimensions = 1 + random.Next(3), lanes = random.GetItems([1, 1, 1, 2, 3, 4, 7, 9, 37, 1030], 1)[0];
         int longest = lanes > 100 ? 6 / dimensions : dimensions == 1 ? 140 : dimensions == 2 ? 40 : 8;
-        var lattice = new Lattice([.. Enumerable.Range(0, dimensions).Select(_ => 1 + random.Next(longest))], random.Next(2) == 0);
+        var lattice = new Lattice(
+            [.. Enumerable.Range(0, dimensions).Select(_ => 1 + random.Next(longest))], random.Next(2) == 0);
         double skipped = random.GetItems([0, 0.3, 0.97], 1)[0];
-        double Value() => random.NextDouble() < skipped ? random.GetItems([0, -0.0, double.NaN], 1)[0] : random.NextDouble() - 0.5;
+        double Value() =>
+            random.NextDouble() < skipped ? random.GetItems([0, -0.0, double.NaN], 1)[0] : random.NextDouble() - 0.5;
         return (lattice, lanes, [.. Enumerable.Range(0, lattice.Sites * lanes).Select(_ => Value())]);
     }
 }

@@ -16,7 +16,8 @@ public class SpectrumTests
         var random = new Random(4);
         foreach (int length in Enumerable.Range(1, 140).Concat([200, 1009, 1024, 6000]))
         {
-            Complex[] ours = [.. Enumerable.Range(0, length).Select(_ => new Complex(random.NextDouble(), random.NextDouble()))];
+            Complex[] ours =
+                [.. Enumerable.Range(0, length).Select(_ => new Complex(random.NextDouble(), random.NextDouble()))];
             Complex[] theirs = [.. ours];
             new FourierTransform(length).Forward(ours);
             Fourier.Forward(theirs, FourierOptions.Matlab);
@@ -34,7 +35,8 @@ public class SpectrumTests
         var lattice = new Lattice([.. size], Periodic: true);
         double[] q = [.. waves.Select((wave, axis) => 2 * Math.PI * wave / size[axis])];
         double Phase(int site) => q.Select((along, axis) => along * lattice.Coordinate(site, axis)).Sum();
-        double[] s = new PowerSpectrum(lattice).Of([.. Enumerable.Range(0, lattice.Sites).Select(site => Math.Cos(Phase(site)))]);
+        double[] phi = [.. Enumerable.Range(0, lattice.Sites).Select(site => Math.Cos(Phase(site)))];
+        double[] s = new PowerSpectrum(lattice).Of(phi);
 
         var shells = Shells.Of(lattice);
         int peak = Array.IndexOf(s, s.Max());
@@ -49,7 +51,8 @@ public class SpectrumTests
         var (random, lattice) = (new Random(5), new Lattice([200], Periodic: true));
         double[] q = [.. Enumerable.Range(0, 200).Select(mode => 2 * Math.PI * Math.Min(mode, 200 - mode) / 200)];
         double[] s = [.. q.Select(at => (0.5 + random.NextDouble()) / (1 + 9 * at * at))];
-        var (_, width) = Fit.Curve(q, s, (height, w, at) => height * Math.Pow(2, -4 * at * at / (w * w)), 1, 1, 1e-13, 10_000);
+        var (_, width) =
+            Fit.Curve(q, s, (height, w, at) => height * Math.Pow(2, -4 * at * at / (w * w)), 1, 1, 1e-13, 10_000);
 
         var shells = Shells.Of(lattice);
         Assert.Equal(width, GaussianFit.Of(shells, shells.Average(s)).Value.Width, 1e-5);
@@ -76,7 +79,8 @@ public class SpectrumTests
         ];
 
         // A standard deviation from n runs has the relative error 1/√(2n).
-        double ratio = runs.Select(run => run.WidthError.Value).RootMeanSquare() / runs.Select(run => run.Fit.Value.Width).StandardDeviation();
+        double ratio = runs.Select(run => run.WidthError.Value).RootMeanSquare()
+            / runs.Select(run => run.Fit.Value.Width).StandardDeviation();
         Assert.Equal(1, ratio, 4 / Math.Sqrt(2 * Runs));
 
         double[] Smoothed()

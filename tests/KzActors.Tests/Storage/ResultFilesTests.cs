@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Security.Cryptography;
 using KzActors.Configuration;
 using KzActors.Models;
@@ -26,7 +27,8 @@ public sealed class ResultFilesTests : IDisposable
         var sweep = MadeUpQuench.Sweep(settings, end);
         string[] files = [.. Tables, "theory.csv", "fields.h5"];
         string undisturbed = Digest(MadeUpQuench.Results(sweep), files);
-        Assert.All([1, 2, 3], seed => Assert.Equal(undisturbed, Digest(MadeUpQuench.Results(sweep, new Random(seed)), files)));
+        Assert.All([1, 2, 3], seed =>
+            Assert.Equal(undisturbed, Digest(MadeUpQuench.Results(sweep, new Random(seed)), files)));
     }
 
     /// <summary>Fails on a machine, runtime or vector width whose arithmetic differs, and when a format changes.</summary>
@@ -52,7 +54,7 @@ public sealed class ResultFilesTests : IDisposable
             Tables.Append("theory.csv").Select(name => Lines(name)[0]));
         Assert.Equal([4, 70, 136, 6], Tables.Select(name => Lines(name).Length));
         string gHat = Lines("summary.csv")[1].Split(',')[3];
-        Assert.Equal(results.Summary[0].GHat.Value.Mean, double.Parse(gHat, System.Globalization.CultureInfo.InvariantCulture));
+        Assert.Equal(results.Summary[0].GHat.Value.Mean, double.Parse(gHat, CultureInfo.InvariantCulture));
         Assert.Matches(@"^0\.01,6,0,,,,,40,\d+,[^,]+,phi2 had not returned", Lines("replicas.csv")[7]);
     }
 
@@ -65,7 +67,8 @@ public sealed class ResultFilesTests : IDisposable
         ResultFiles.Write(directory, results);
 
         Assert.Equal("0.015" + new string(',', 16), Lines("summary.csv")[2]);
-        Assert.DoesNotContain(Lines("replicas.csv").Concat(Lines("timeseries.csv")), line => line.StartsWith("0.015,", StringComparison.Ordinal));
+        Assert.DoesNotContain(
+            Lines("replicas.csv").Concat(Lines("timeseries.csv")), line => line.StartsWith("0.015,", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -117,7 +120,8 @@ public sealed class ResultFilesTests : IDisposable
 
         int replica = point.Dataset("freeze_out/replica").Read<int[]>()[^1];
         int sample = 4 + (int)point.Dataset("freeze_out/t").Read<double[]>()[^1];
-        Assert.Equal(MadeUpQuench.Phi(sweep.PointAt(2), replica, sample), point.Dataset("freeze_out/phi").Read<double[]>()[^24..]);
+        Assert.Equal(
+            MadeUpQuench.Phi(sweep.PointAt(2), replica, sample), point.Dataset("freeze_out/phi").Read<double[]>()[^24..]);
         Assert.Equal(results.StructureFactor(2).S, point.Dataset("structure_factor/S").Read<double[]>());
         Assert.Equal(results.Theory(2)[1].GHat.Value, point.Dataset("theory/g").Read<double[]>()[^1], 1e-12);
     }

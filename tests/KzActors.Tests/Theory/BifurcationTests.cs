@@ -38,7 +38,9 @@ public class BifurcationTests
         for (int sample = 0; sample < point.Times.Count; sample += 7)
         {
             double g = 0.01 * point.Times[sample];
-            double expected = g <= gB + 1e-9 ? 0 : model == "opinion" ? Math.Sqrt(g) : model == "evolution" ? Math.Sqrt(1 - gB / g) : Cells(g);
+            double expected = g <= gB + 1e-9 ? 0
+                : model == "opinion" ? Math.Sqrt(g)
+                : model == "evolution" ? Math.Sqrt(1 - gB / g) : Cells(g);
             Assert.Equal(expected, bifurcation.PhiStarAtSample(sample), 1e-7);
         }
 
@@ -80,6 +82,39 @@ public class BifurcationTests
         Assert.Equal(Math.Sqrt(0.5), Bifurcation.Of(point).Value.PhiStar(10), 1e-9);
         Assert.Equal((null, null), (prediction.GB, prediction.GHat));
         Assert.NotNull(prediction.Rho);
+    }
+
+    [Fact]
+    public void In_the_ordered_state_a_species_may_be_extinct()
+    {
+        var fixation = Bifurcation.Of(At("evolution", "0.01", "parameters.nu = 0")).Value;
+        Assert.Equal(0, fixation.GB.Value, 1e-9);
+        Assert.All([0.5, 7, 150], time => Assert.Equal(1, fixation.PhiStar(time), 1e-9));
+
+        // Competitors stop coexisting when they harm each other more than themselves, and then one takes all.
+        var competition = Bifurcation.Of(SweepReader.ReadText("""
+            model {
+              species { A.initial = 10, B.initial = 10 }
+              reactions {
+                birth-A { change.A = 1, rate = A }
+                birth-B { change.B = 1, rate = B }
+                death-A { change.A = -1, rate = "A * (A + t / 50 * B) / 1e4" }
+                death-B { change.B = -1, rate = "B * (B + t / 50 * A) / 1e4" }
+              }
+              order-parameter = "(A - B) / (A + B)"
+              control = "t / 50"
+            }
+            time { end = 150, sample = 1 }
+            """).PointAt(0)).Value;
+        Assert.Equal(1, competition.GB.Value, 1e-9);
+        Assert.All([51, 70, 150], time => Assert.Equal(1, competition.PhiStar(time), 1e-9));
+    }
+
+    [Fact]
+    public void A_waste_product_that_piles_up_changes_nothing()
+    {
+        string text = BuiltIn.Model("cells") + "model { species.W {}, reactions.decay-A.change.W = 1 }";
+        Assert.Equal(0.2857, LatticeTheory.Predict(SweepReader.ReadText(text).PointAt(0)).GHat.Value, 5e-5);
     }
 
     [Fact]

@@ -29,7 +29,8 @@ public class ExpansionTests
             noise: q => (1 + 4 * D * (1 - Math.Cos(q))) / Omega);
 
         // Appendix A: k = 2 − 2 cos q, so the hops' noise adds twice itself at a site and minus itself at a neighbour.
-        double[] onSite = [terms.Noise[0] + 2 * terms.HopNoise[0], terms.Noise[1], terms.Noise[2], terms.Noise[3] + 2 * terms.HopNoise[1]];
+        double[] onSite =
+            [terms.Noise[0] + 2 * terms.HopNoise[0], terms.Noise[1], terms.Noise[2], terms.Noise[3] + 2 * terms.HopNoise[1]];
         double[] expected = [0.25 + 2 * D, -0.25, -0.25, 0.25 + 2 * D];
         Assert.All(onSite.Zip(expected), entry => Assert.Equal(entry.Second, entry.First / Omega, 1e-12));
         Assert.All(terms.HopNoise, hop => Assert.Equal(-D, -hop / Omega, 1e-12));
@@ -61,7 +62,11 @@ public class ExpansionTests
             for (int trial = 0; trial < 20; trial++)
             {
                 double x = 0.5 + random.NextDouble(), y = 0.5 + random.NextDouble();
-                double[] differences = [(Value(x + 1e-6, y) - Value(x - 1e-6, y)) / 2e-6, (Value(x, y + 1e-6) - Value(x, y - 1e-6)) / 2e-6];
+                double[] differences =
+                [
+                    (Value(x + 1e-6, y) - Value(x - 1e-6, y)) / 2e-6,
+                    (Value(x, y + 1e-6) - Value(x, y - 1e-6)) / 2e-6,
+                ];
                 Value(x, y);
                 Assert.All(differences.Zip(tape.Gradient(0).ToArray()), pair => Assert.Equal(pair.First, pair.Second, 1e-7));
             }
@@ -88,12 +93,13 @@ public class ExpansionTests
         double Q(int mode, int axis) => 2 * Math.PI * lattice.Coordinate(mode, axis) / lattice.Size[axis];
         double[] s =
         [
-            .. Enumerable.Range(0, lattice.Sites).Select(mode => Enumerable.Range(0, lattice.Dimensions).Sum(axis => K(Q(mode, axis))))
+            .. Enumerable.Range(0, lattice.Sites)
+                .Select(mode => Enumerable.Range(0, lattice.Dimensions).Sum(axis => K(Q(mode, axis))))
                 .Select(k => noise * Integrate.GaussLegendre(
                     past => Math.Exp(A * Mu * (t * t - past * past) - 2 * D * k * (t - past)), -50, t, 128)),
         ];
-        double rho = Enumerable.Range(0, lattice.Dimensions)
-            .Average(axis => Math.Acos(s.Select((value, mode) => value * Math.Cos(Q(mode, axis))).Sum() / s.Sum()) / Math.PI);
+        double rho = Enumerable.Range(0, lattice.Dimensions).Average(axis =>
+            Math.Acos(s.Select((value, mode) => value * Math.Cos(Q(mode, axis))).Sum() / s.Sum()) / Math.PI);
 
         // The steps' errors of 2·10⁻⁵ add up, and large lattices interpolate between modes.
         const double Accuracy = 2e-3;
@@ -133,6 +139,25 @@ public class ExpansionTests
         Assert.Equal(3, state.Time);
         Assert.All(state.Spectrum.Take(9), variance => Assert.Equal(1, variance / state.Mean.Sum(), 1e-3));
         Assert.InRange(state.Mean.Sum(), 200, 300);
+    }
+
+    [Fact]
+    public void Hops_that_need_room_at_the_neighbour_leave_binomial_noise()
+    {
+        var point = SweepReader.ReadText("""
+            model {
+              species.A { initial = 300, hop = "1 - neighbour.A / 1000" }
+              order-parameter = A
+            }
+            lattice.size = 6
+            time { end = 2, sample = 1 }
+            """).PointAt(0);
+        var modes = LatticeModes.Of(point.Sweep.Lattice);
+        double[] spectrum = new LinearNoise(MeanField.Of(point).Value, modes).Path(2).Last().Spectrum;
+
+        // Exclusion leaves the diffusion constant as it is, and the total does not fluctuate.
+        Assert.All(modes.Nodes.Zip(spectrum), mode =>
+            Assert.Equal(300 * 0.7 * (1 - Math.Exp(-2 * mode.First * 2)), mode.Second, 0.1));
     }
 
     [Fact]
