@@ -9,7 +9,11 @@ internal static class ModelsCommand
 {
     public static Command Create()
     {
-        var model = new Argument<string?>("MODEL") { Description = "Print this model's file.", Arity = ArgumentArity.ZeroOrOne };
+        var model = new Argument<string?>("MODEL")
+        {
+            Description = "Print this model's file.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
         var command = new Command("models", "List the built-in models with their parameters.") { model };
         command.SetAction(Call.Action(call =>
         {
@@ -19,8 +23,10 @@ internal static class ModelsCommand
                 return ExitCode.Finished;
             }
 
-            string name = BuiltIn.ModelNames.FirstOrDefault(known => known.Equals(wanted, StringComparison.OrdinalIgnoreCase))
-                ?? throw new CommandException($"there is no built-in model '{wanted}'.{Spelling.Hint(wanted, BuiltIn.ModelNames)}");
+            string name = BuiltIn.ModelNames.FirstOrDefault(
+                known => known.Equals(wanted, StringComparison.OrdinalIgnoreCase))
+                ?? throw new CommandException(
+                    $"there is no built-in model '{wanted}'.{Spelling.Hint(wanted, BuiltIn.ModelNames)}");
             call.Output.Write(BuiltIn.Model(name));
             return ExitCode.Finished;
         }));

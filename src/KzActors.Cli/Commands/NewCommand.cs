@@ -11,7 +11,11 @@ internal static class NewCommand
 
     public static Command Create()
     {
-        var directory = new Argument<string>("DIR") { Description = "Where to write them.", DefaultValueFactory = _ => "." };
+        var directory = new Argument<string>("DIR")
+        {
+            Description = "Where to write them.",
+            DefaultValueFactory = _ => ".",
+        };
         var from = new Option<string>("--from")
         {
             Description = "Copy a built-in example and its model instead. 'kz models' lists them.",
@@ -20,7 +24,9 @@ internal static class NewCommand
         var command = new Command("new", "Write a commented sweep.conf and model.conf to start from.") { directory, from };
         command.SetAction(Call.Action(call =>
         {
-            var (sweep, model) = call.Value(from) is { } name ? Example(name) : (BuiltIn.Starter("sweep"), BuiltIn.Starter("model"));
+            var (sweep, model) = call.Value(from) is { } name
+                ? Example(name)
+                : (BuiltIn.Starter("sweep"), BuiltIn.Starter("model"));
             string place = call.Value(directory) is "." or "" ? "" : call.Value(directory);
             string sweepPath = Path.Combine(place, "sweep.conf"), modelPath = Path.Combine(place, ModelFile);
             if (Array.Find([sweepPath, modelPath], Path.Exists) is { } taken)
@@ -37,7 +43,8 @@ internal static class NewCommand
             File.WriteAllText(modelPath, model);
             File.WriteAllText(sweepPath, sweep);
             call.Output.WriteLine($"Wrote {sweepPath} and {modelPath}. To run them:");
-            call.Output.WriteLine($"  kz run {Session.Quoted(sweepPath)} --out {Session.Quoted(Path.Combine(place, "run"))}");
+            call.Output.WriteLine(
+                $"  kz run {Session.Quoted(sweepPath)} --out {Session.Quoted(Path.Combine(place, "run"))}");
             return ExitCode.Finished;
         }));
         return command;

@@ -40,7 +40,9 @@ internal sealed class Amendments
     /// <summary>The index of the parameter that an entry of <c>sweep</c> gives values to.</summary>
     public int ParameterOf(Setting entry) => _model.Parameters.IndexOf(_startsAt.GetValueOrDefault(entry.Key, entry.Key));
 
-    /// <summary>A named expression may replace a parameter: that is how a published model's constant is made to vary.</summary>
+    /// <summary>
+    /// A named expression may replace a parameter: that is how a published model's constant is made to vary.
+    /// </summary>
     private void SetLet(Setting entry)
     {
         var name = entry.Key;
@@ -54,7 +56,8 @@ internal sealed class Amendments
         var earlier = _model.Parameters.GetValueOrDefault(name);
         if (earlier is { Origin.Source.IsOption: true })
         {
-            throw earlier.Origin.Error($"'{entry.Key}' is swept, so this would have no effect. Set sweep.{entry.Key} instead.");
+            throw earlier.Origin.Error(
+                $"'{entry.Key}' is swept, so this would have no effect. Set sweep.{entry.Key} instead.");
         }
 
         // The axis gives the value at every point; a default that reads other parameters must not tie them to it.
@@ -90,7 +93,9 @@ internal sealed class Amendments
             ? $" To vary its amount, write species.{name}.initial = {name}0 and give {name}0 the values."
             : _model.Lets.ContainsKey(name) ? " Replace it under let."
             : "";
-        return _model.KindOf(name) is { } kind ? throw entry.Error($"'{name}' is {kind}, not a parameter.{remedy}") : Claim(entry);
+        return _model.KindOf(name) is { } kind
+            ? throw entry.Error($"'{name}' is {kind}, not a parameter.{remedy}")
+            : Claim(entry);
     }
 
     private string Claim(Setting entry)

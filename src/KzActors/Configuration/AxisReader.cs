@@ -22,7 +22,9 @@ internal static class AxisReader
                 throw entry.Error($"this makes {points:N0} points, past the limit of {Limits.Points:N0}.");
             }
 
-            ImmutableArray<double> values = range is null ? [.. entry.Items().Select(Formula.Number)] : Spread(range, count);
+            ImmutableArray<double> values = range is null
+                ? [.. entry.Items().Select(Formula.Number)]
+                : Spread(range, count);
             RefuseRepeats(entry, [.. values]);
             int parameter = amendments.ParameterOf(entry);
             axes.Add(values.IsEmpty ? throw entry.Error($"{entry.Path} has no values.")
@@ -69,6 +71,8 @@ internal static class AxisReader
             : !log && Math.Abs(value) < 1e-14 * Math.Abs(to - from) ? 0
             : double.Parse(value.ToString("G14", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
-        return [.. Enumerable.Range(0, count).Select(step => step == 0 ? from : step == count - 1 ? to : Tidy(Between(step)))];
+        double At(int step) => step == 0 ? from : step == count - 1 ? to : Tidy(Between(step));
+
+        return [.. Enumerable.Range(0, count).Select(At)];
     }
 }

@@ -50,7 +50,8 @@ internal static class EventRules
             : scope.InputsOf(call).HasFlag(Inputs.Position) ? throw Refusal(
                 "mixes time and the site's position in one comparison, which is not supported. "
                 + "Compare each on its own, as in t >= 10 and site.x < 5.")
-            : call.Operator == Operator.Equal ? throw Refusal("tests time for equality, which holds for no length of time. Use >=.")
+            : call.Operator == Operator.Equal
+                ? throw Refusal("tests time for equality, which holds for no length of time. Use >=.")
             : false;
 
         if (trigger.Fold(leaf => leaf is Time, Drifts))

@@ -39,7 +39,8 @@ internal sealed class ModelDraft(string name, Origin origin)
 
     public TimeDraft Time { get; set; } = new();
 
-    public IEnumerable<string> AllNames => [.. Parameters.Keys, .. Unset.Keys, .. Lets.Keys, .. Outputs.Keys, .. Species.Keys];
+    public IEnumerable<string> AllNames =>
+        [.. Parameters.Keys, .. Unset.Keys, .. Lets.Keys, .. Outputs.Keys, .. Species.Keys];
 
     public IEnumerable<Formula> Formulas => new IEnumerable<Formula?>[]
     {

@@ -152,7 +152,9 @@ internal sealed class ModelLinker
         _draft.Species.ContainsKey(target.Species) ? ((Count)_scope[target.Species]).Species
         : _draft.KindOf(target.Species) is { } kind ? throw target.Value.Origin.Error(
             $"'{target.Species}' is {kind}. Only species, and for events the entries of variables, can be changed.")
-        : throw target.Value.Origin.Error($"unknown species '{target.Species}'.{Spelling.Hint(target.Species, _draft.Species.Keys)}");
+        : throw target.Value.Origin.Error(
+            $"unknown species '{target.Species}'.{Spelling.Hint(target.Species, _draft.Species.Keys)}");
 
-    private Expr Fixed(Expr e) => e.Substitute(leaf => leaf is ParameterValue p ? _fixed.GetValueOrDefault(p.Index, leaf) : leaf);
+    private Expr Fixed(Expr e) =>
+        e.Substitute(leaf => leaf is ParameterValue p ? _fixed.GetValueOrDefault(p.Index, leaf) : leaf);
 }

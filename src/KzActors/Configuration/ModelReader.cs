@@ -35,7 +35,8 @@ internal static class ModelReader
         }
 
         return !File.Exists(path) && text.IndexOfAny(['.', '/', '\\']) < 0
-            ? throw model.Error($"'{text}' is neither a built-in model nor a file.{Spelling.Hint(text, BuiltIn.ModelNames)}")
+            ? throw model.Error(
+                $"'{text}' is neither a built-in model nor a file.{Spelling.Hint(text, BuiltIn.ModelNames)}")
             : ReadFile(Source.Load(path, model.Origin), Path.GetFileNameWithoutExtension(path));
     }
 
@@ -111,14 +112,16 @@ internal static class ModelReader
     private static ReactionDraft ReadReaction(Setting setting)
     {
         var reaction = setting.Once("rate").Block("change", "rate");
-        return new ReactionDraft(setting.Key, Targets(reaction.Required("change")), Formula.Read(reaction.Required("rate")));
+        return new ReactionDraft(
+            setting.Key, Targets(reaction.Required("change")), Formula.Read(reaction.Required("rate")));
     }
 
     private static EventDraft ReadEvent(Setting setting)
     {
         var block = setting.Once("when").Block("when", "set", "at-start");
         return new EventDraft(
-            setting.Key, Formula.Read(block.Required("when")), Targets(block.Required("set")), block["at-start"]?.Boolean() ?? true);
+            setting.Key, Formula.Read(block.Required("when")), Targets(block.Required("set")),
+                block["at-start"]?.Boolean() ?? true);
     }
 
     private static List<TargetDraft> Targets(Setting setting) => setting.Named() is { Count: > 0 } entries

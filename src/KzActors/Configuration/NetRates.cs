@@ -23,7 +23,8 @@ internal static class NetRates
         foreach (var reaction in model.Reactions.Where(reaction => suspects.ContainsKey(reaction.Name)))
         {
             var tape = new Tape(reaction.Rate);
-            int[] read = [.. tape.Leaves<Count>().Select(count => count.Species).Where(index => model.Species[index].IsCount)];
+            int[] read =
+                [.. tape.Leaves<Count>().Select(count => count.Species).Where(index => model.Species[index].IsCount)];
             for (int trial = 0; trial < Trials; trial++)
             {
                 Array.ForEach(read, index => counts[index] = TrialCounts[random.Next(TrialCounts.Length)]);

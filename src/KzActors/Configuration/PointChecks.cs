@@ -29,7 +29,9 @@ internal sealed class PointChecks(Sweep sweep, ModelDraft draft, List<int> param
         bool Varies(Expr e) => TapeOf(e).Leaves<ParameterValue>().Any(p => varying.Contains(p.Index));
         var derived = parameterOrder.FindAll(index => !_swept.Contains(index));
         var moving = derived.FindAll(index => Varies(_model.Parameters[index].Value) && varying.Add(index));
-        var starting = _model.Species.Where(s => Varies(s.Initial) || (Varies(sweep.Time.Start) && s.Initial.Reads<Time>())).ToList();
+        var starting = _model.Species
+            .Where(species => Varies(species.Initial) || (Varies(sweep.Time.Start) && species.Initial.Reads<Time>()))
+            .ToList();
         int points = sweep.PointCount;
         for (int point = 0; point < points; point++)
         {
@@ -70,7 +72,8 @@ internal sealed class PointChecks(Sweep sweep, ModelDraft draft, List<int> param
         double sample = Finite(time.Sample, written.Sample ?? written.End, "time.sample");
         if (end < start || (end == start && sample == 0))
         {
-            throw Refusal(Own(written.End, written.Start), $"{last} is {end}, which is not after time.start, {start}", time.End, time.Start);
+            throw Refusal(Own(written.End, written.Start), $"{last} is {end}, which is not after time.start, {start}",
+                time.End, time.Start);
         }
 
         var sampling = Own(written.Sample, written.End, written.Start);
@@ -79,11 +82,11 @@ internal sealed class PointChecks(Sweep sweep, ModelDraft draft, List<int> param
             throw Refusal(sampling, $"time.sample is {sample}, but it must be above 0", time.Sample);
         }
 
-        if ((end - start) / sample > Limits.Samples)
+        if ((end - start) / sample is > Limits.Samples and var samples)
         {
             throw Refusal(
                 sampling,
-                $"from {start} to {end} every {sample} is {(end - start) / sample:G3} samples, past the limit of {Limits.Samples:N0}",
+                $"from {start} to {end} every {sample} is {samples:G3} samples, past the limit of {Limits.Samples:N0}",
                 time.Sample, time.End, time.Start);
         }
 
@@ -95,7 +98,8 @@ internal sealed class PointChecks(Sweep sweep, ModelDraft draft, List<int> param
         if (sweep.LeapStep is { } step && Finite(step, leapStep, "leap.step") is var size
             && (size <= 0 || (end - start) / size > Limits.LeapSteps))
         {
-            throw Refusal(leapStep, $"leap.step is {size}, but it must be above 0 and give at most {Limits.LeapSteps:G3} steps", step);
+            throw Refusal(leapStep,
+                $"leap.step is {size}, but it must be above 0 and give at most {Limits.LeapSteps:G3} steps", step);
         }
 
         return start;

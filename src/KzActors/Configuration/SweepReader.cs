@@ -39,7 +39,8 @@ internal static class SweepReader
         // First, because a newer format has keys that would be called unknown.
         if (root.Peek("format") is { } format && format.Integer(1, int.MaxValue) is > Format and var newer)
         {
-            throw format.Error($"the file has format {newer}, but this release reads up to format {Format}. Install a newer one.");
+            throw format.Error(
+                $"the file has format {newer}, but this release reads up to format {Format}. Install a newer one.");
         }
 
         var file = root.Block(Keys);
@@ -124,7 +125,9 @@ internal static class SweepReader
         return new Decomposition
         {
             SitesPerActor = block?["sites-per-actor"] is { } sites ? ReadSitesPerActor(sites, lattice) : null,
-            ReplicasPerBatch = block?["replicas-per-batch"] is { } batch && NumberOr(batch, "auto") is { } count ? count : null,
+            ReplicasPerBatch = block?["replicas-per-batch"] is { } batch && NumberOr(batch, "auto") is { } count
+                ? count
+                : null,
             Placement = block?["placement"]?.Choice("replicas", "lattice") == "lattice"
                 ? Placement.Lattice
                 : Placement.Replicas,
@@ -140,17 +143,19 @@ internal static class SweepReader
                 : new SitesPerActor.Auto();
         }
 
-        var shape = setting.Items();
+        var (shape, size) = (setting.Items(), string.Join(", ", lattice.Size));
         return shape.Count == lattice.Dimensions
-            ? new SitesPerActor.Shape([.. shape.Zip(lattice.Size, (item, most) => (int)Math.Min(item.Integer(1, int.MaxValue), most))])
+            ? new SitesPerActor.Shape(
+                [.. shape.Zip(lattice.Size, (item, most) => (int)Math.Min(item.Integer(1, int.MaxValue), most))])
             : throw setting.Error(
-                $"the block shape has {shape.Count} dimension(s), but the lattice [{string.Join(", ", lattice.Size)}] has {lattice.Dimensions}.");
+                $"the block shape has {shape.Count} dimension(s), but the lattice [{size}] has {lattice.Dimensions}.");
     }
 
     /// <summary>A positive whole number, or null for one of the words.</summary>
     private static int? NumberOr(Setting setting, params string[] words)
     {
-        if (Typography.Plain(setting.Text($"a whole number or {string.Join(" or ", words)}")) is [var first, ..] && char.IsLetter(first))
+        if (Typography.Plain(setting.Text($"a whole number or {string.Join(" or ", words)}")) is [var first, ..]
+            && char.IsLetter(first))
         {
             setting.Choice(words);
             return null;

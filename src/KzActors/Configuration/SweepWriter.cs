@@ -37,7 +37,7 @@ internal sealed class SweepWriter
 
     private void WriteSettings(Sweep sweep)
     {
-        var (time, split) = (sweep.Time, sweep.Decomposition);
+        var (time, split, (size, periodic)) = (sweep.Time, sweep.Decomposition, sweep.Lattice);
         Line("# A sweep with its model and all defaults written out. Running it repeats the results exactly.");
         Line(Invariant($"format = {SweepReader.Format}"));
         Block("", "sweep", sweep.Axes.Select(axis =>
@@ -46,8 +46,9 @@ internal sealed class SweepWriter
         Line(Invariant($"seed = {sweep.Seed}"));
         Line($"method = {sweep.Method.ToString().ToLowerInvariant()}");
         Optional("leap.step", sweep.LeapStep);
-        Line($"lattice {{ size = {List(sweep.Lattice.Size)}, boundary = {(sweep.Lattice.Periodic ? "periodic" : "closed")} }}");
-        Block("", "time", [Set("start", time.Start), Set(time.StopsAtFreezeOut ? "limit" : "end", time.End), Set("sample", time.Sample)]);
+        Line($"lattice {{ size = {List(size)}, boundary = {(periodic ? "periodic" : "closed")} }}");
+        Block("", "time",
+            [Set("start", time.Start), Set(time.StopsAtFreezeOut ? "limit" : "end", time.End), Set("sample", time.Sample)]);
         Line($"observe {{ delta = {FormulaWriter.Number(sweep.Delta)}, histories = {List(sweep.Histories)} }}");
         Block("", "decomposition",
         [
@@ -120,7 +121,8 @@ internal sealed class SweepWriter
 
     private void Line(string line) => _text.Append(line).Append('\n');
 
-    private static string Inline(string key, params string?[] entries) => $"{Key(key)} {{ {string.Join(", ", entries.OfType<string>())} }}";
+    private static string Inline(string key, params string?[] entries) =>
+        $"{Key(key)} {{ {string.Join(", ", entries.OfType<string>())} }}";
 
     private static string Key(string name) => Names.IsValid(name) ? name : Quoted(name);
 

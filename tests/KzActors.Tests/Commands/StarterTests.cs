@@ -12,7 +12,8 @@ public class StarterTests : Workspace
     {
         await Succeeds("new", At("my model"));
         var point = Assert.Single((await Simulation
-            .Load(At("my model", "sweep.conf"), "sweep.mu=[0.04]", "replicas=4", "decomposition.sites-per-actor=all").RunAsync()).Points);
+            .Load(At("my model", "sweep.conf"), "sweep.mu=[0.04]", "replicas=4", "decomposition.sites-per-actor=all")
+                .RunAsync()).Points);
         Assert.All(point.Replicas, replica => Assert.NotNull(replica.GHat));
     }
 
@@ -30,7 +31,8 @@ public class StarterTests : Workspace
     public async Task A_copied_example_is_the_built_in_one_and_reads_its_own_model_file(string name)
     {
         await Succeeds("new", At(), "--from", name);
-        Assert.Equal(SweepWriter.Write(SweepReader.ReadText(BuiltIn.Sweep(name))), SweepWriter.Write(SweepReader.ReadFile(At("sweep.conf"))));
+        Assert.Equal(SweepWriter.Write(SweepReader.ReadText(BuiltIn.Sweep(name))),
+            SweepWriter.Write(SweepReader.ReadFile(At("sweep.conf"))));
         File.Delete(At("model.conf"));
         await Refuses("no such file", "check", At("sweep.conf"));
     }
@@ -53,7 +55,8 @@ public class StarterTests : Workspace
         Assert.All(BuiltIn.ModelNames.Zip(listed), pair =>
         {
             Assert.StartsWith($"{pair.First}: ", pair.Second);
-            Assert.All(SweepReader.ReadText($"model = {pair.First}").Model.Parameters, p => Assert.Contains($"\n  {p.Name} = ", pair.Second));
+            Assert.All(SweepReader.ReadText($"model = {pair.First}").Model.Parameters,
+                p => Assert.Contains($"\n  {p.Name} = ", pair.Second));
         });
         Assert.Equal(BuiltIn.Model("cells"), await Succeeds("models", "Cells"));
         await Refuses("Did you mean 'cells'?", "models", "cell");

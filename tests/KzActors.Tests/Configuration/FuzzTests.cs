@@ -10,14 +10,17 @@ namespace KzActors.Tests.Configuration;
 /// </summary>
 public sealed class FuzzTests : IDisposable
 {
-    private static readonly int Rounds = int.TryParse(Environment.GetEnvironmentVariable("KZ_FUZZ_ROUNDS"), out int rounds) ? rounds : 1500;
+    private static readonly int Rounds = int.TryParse(
+        Environment.GetEnvironmentVariable("KZ_FUZZ_ROUNDS"), out int rounds) ? rounds : 1500;
 
-    private static readonly string[] Numbers = ["0", "-0", "-1", "0.5", "1e308", "1e-320", "2147483648", "NaN", "INF", "0,5", "007"];
+    private static readonly string[] Numbers = ["0", "-0", "-1", "0.5", "1e308", "1e-320", "2147483648", "NaN", "INF",
+        "0,5", "007"];
 
     private static readonly string[] Marks =
     [
         .. Numbers, .. "{}[]()\"'“”,.:=+-*/^#$\\<>&!?\n \0\u00A0\u2212\uFEFF".Select(c => c.ToString()),
-        "${", "${?model}", "${sweep}", "+=", "\"\"\"", "\\u", "null", "true", "t", "not ", "neighbour.", "site.z", "if(", "𝛽",
+        "${", "${?model}", "${sweep}", "+=", "\"\"\"", "\\u", "null", "true", "t", "not ", "neighbour.", "site.z", "if(",
+        "𝛽",
         "<sep/>", "<apply/>", "<![CDATA[x]]>", "<!-- -->", "&#10;", "&amp;",
     ];
 
@@ -65,7 +68,8 @@ public sealed class FuzzTests : IDisposable
                 Input.Rewritten(sweep).PointAt(sweep.PointCount - 1);
                 accepted++;
             });
-            bool refused = sweep is null && failure is InputException && Regex.IsMatch(failure.Message, @":\d+: |not a text file");
+            bool refused = sweep is null && failure is InputException
+                && Regex.IsMatch(failure.Message, @":\d+: |not a text file");
             Assert.True(failure is null || refused, $"Seed {seed}: {failure}\n{text}");
         }
 
@@ -95,7 +99,8 @@ public sealed class FuzzTests : IDisposable
     }
 
     /// <summary>Swapping like for like keeps the syntax whole, and so reaches the checks behind it.</summary>
-    private static char Kind(string token) => token is [] ? ' ' : char.IsLetter(token[0]) ? 'a' : char.IsDigit(token[0]) ? '0' : token[0];
+    private static char Kind(string token) =>
+        token is [] ? ' ' : char.IsLetter(token[0]) ? 'a' : char.IsDigit(token[0]) ? '0' : token[0];
 
     private static string Pick(Random random, IReadOnlyList<string> choices) => choices[random.Next(choices.Count)];
 }

@@ -11,7 +11,8 @@ internal sealed class Input : IDisposable
     public string Directory { get; } = System.IO.Directory.CreateTempSubdirectory("kz input ").FullName;
 
     /// <summary>Reads a sweep, and checks on the way that it survives being written out.</summary>
-    public static Sweep Read(string text, params string[] overrides) => Rewritten(SweepReader.ReadText(text, overrides: overrides));
+    public static Sweep Read(string text, params string[] overrides) =>
+        Rewritten(SweepReader.ReadText(text, overrides: overrides));
 
     public static Sweep Rewritten(Sweep sweep)
     {

@@ -19,7 +19,8 @@ public sealed class LimitsTests : IDisposable
     [InlineData("", "seed += 1\n", 1000, "chained deeper")]
     [InlineData("", "include \"empty.conf\"\n", 101, "more includes")]
     [InlineData("sweep.mu { from = 1, to = 2, points = 1", "0", 9, "limit of 100,000", "}")]
-    [InlineData("sweep { mu { from = 1, to = 2, points = 1000 }, D { from = 1, to = 2, points = 1", "0", 3, "1,000,000 points", "} }")]
+    [InlineData("sweep { mu { from = 1, to = 2, points = 1000 }, D { from = 1, to = 2, points = 1", "0", 3,
+        "1,000,000 points", "} }")]
     [InlineData("time.sample = 1e-", "9", 1, "samples, past the limit")]
     [InlineData("replicas = 1", "0", 9, "past the limit")]
     public void Past_a_limit_input_is_refused(string head, string repeated, int times, string cause, string tail = "")
@@ -31,7 +32,8 @@ public sealed class LimitsTests : IDisposable
 
     [Fact]
     public void Substitutions_cannot_grow_without_bound() => Input.Refused(
-        () => Input.Read("a0 = x\n" + string.Concat(Enumerable.Range(0, 60).Select(i => $"a{i + 1} = ${{a{i}}}${{a{i}}}\n"))),
+        () => Input.Read(
+            "a0 = x\n" + string.Concat(Enumerable.Range(0, 60).Select(i => $"a{i + 1} = ${{a{i}}}${{a{i}}}\n"))),
         "sweep.conf:",
         "copied by substitutions");
 
@@ -49,7 +51,8 @@ public sealed class LimitsTests : IDisposable
     [Fact]
     public void The_largest_lattice_and_count_are_accepted()
     {
-        var sweep = SweepReader.ReadText("model.species.A.initial = \"if(site.x == site.y, 2^50, 0)\", lattice.size = [8192, 8192]");
+        var sweep = SweepReader.ReadText(
+            "model.species.A.initial = \"if(site.x == site.y, 2^50, 0)\", lattice.size = [8192, 8192]");
         Assert.Equal(Limits.Sites, sweep.Lattice.Sites);
     }
 }

@@ -143,7 +143,8 @@ public sealed class ModelRunTests : IDisposable
         Assert.Equal([4, 4, 8], Means(point, "k"));
     }
 
-    private static IEnumerable<double> Means(PointSummary point, string name) => point.Series(name).Select(sample => sample.Mean);
+    private static IEnumerable<double> Means(PointSummary point, string name) =>
+        point.Series(name).Select(sample => sample.Mean);
 
     private static void AssertPoisson(PointSummary point, params (string Name, double Mean)[] expected) =>
         Assert.All(expected, count => AssertMean(point, count.Name, count.Mean, count.Mean));
@@ -154,8 +155,10 @@ public sealed class ModelRunTests : IDisposable
 
     private async Task<PointSummary> Run(string method, string model)
     {
-        var settings = $"method = {method}, replicas = {Replicas}, lattice.size = {Sites}, time {{ start = 0, end = 2, sample = 1 }}";
-        var results = await Simulation.Load(_input.Write("sweep.conf", $"{model}\n{settings}")).RunAsync(new() { Threads = 1 });
+        var settings =
+            $"method = {method}, replicas = {Replicas}, lattice.size = {Sites}, time {{ start = 0, end = 2, sample = 1 }}";
+        var results = await Simulation.Load(_input.Write("sweep.conf", $"{model}\n{settings}"))
+            .RunAsync(new() { Threads = 1 });
         Assert.Null(results.Points[0].Failure);
         return results.Points[0];
     }

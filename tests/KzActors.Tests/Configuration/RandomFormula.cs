@@ -6,7 +6,8 @@ namespace KzActors.Tests.Configuration;
 /// <summary>Valid formulas that use every operator and function.</summary>
 internal static class RandomFormula
 {
-    private static readonly string[] Leaves = ["A", "neighbour.A", "k", "not", "d", "t", "site.x", "pi", "0", "2", "0.1", "1e-7", "3e21"];
+    private static readonly string[] Leaves = ["A", "neighbour.A", "k", "not", "d", "t", "site.x", "pi", "0", "2", "0.1",
+        "1e-7", "3e21"];
 
     private static readonly string[] Signs = ["+", "-", "*", "/", "^", "<", ">=", "==", "!=", "&&", "||"];
 

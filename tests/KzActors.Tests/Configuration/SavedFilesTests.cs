@@ -67,7 +67,8 @@ public sealed class SavedFilesTests : IDisposable
     [Fact]
     public void The_products_own_words_in_any_letter_case()
     {
-        static byte[] Shouted(string text) => Utf8(Regex.Replace(text, @"\b(?!decay|my|modèle)[a-z]{2,}\b|s$", word => word.Value.ToUpperInvariant()));
+        static byte[] Shouted(string text) =>
+            Utf8(Regex.Replace(text, @"\b(?!decay|my|modèle)[a-z]{2,}\b|s$", word => word.Value.ToUpperInvariant()));
         Assert.Equal(Resolved(Model, Utf8), Resolved(Model, Shouted));
         Assert.Equal("cells", Input.Read("Model = CELLS").Model.Name);
     }
@@ -76,7 +77,8 @@ public sealed class SavedFilesTests : IDisposable
     public void Any_locale()
     {
         var (before, odd) = (CultureInfo.CurrentCulture, (CultureInfo)CultureInfo.InvariantCulture.Clone());
-        (odd.NumberFormat.NumberDecimalSeparator, odd.NumberFormat.NumberGroupSeparator, odd.NumberFormat.NegativeSign) = (",", ".", "−");
+        (odd.NumberFormat.NumberDecimalSeparator, odd.NumberFormat.NumberGroupSeparator,
+            odd.NumberFormat.NegativeSign) = (",", ".", "−");
         string[] Both() => [Resolved(Model, Utf8), Resolved(SbmlSamples.Everything, Utf8)];
         var expected = Both();
         CultureInfo.CurrentCulture = odd;
@@ -92,7 +94,8 @@ public sealed class SavedFilesTests : IDisposable
 
     [Fact]
     public void A_binary_file_is_called_one() =>
-        Input.Refused(() => SweepReader.ReadFile(_input.Write("a.zip", [0x50, 0x4B, 3, 4, 20, 0, 0, 0, 8])), "a.zip", "not a text file");
+        Input.Refused(() => SweepReader.ReadFile(_input.Write("a.zip", [0x50, 0x4B, 3, 4, 20, 0, 0, 0, 8])), "a.zip",
+            "not a text file");
 
     private static byte[] Utf8(string text) => Encoding.UTF8.GetBytes(text);
 

@@ -5,7 +5,8 @@ namespace KzActors.Tests.Configuration;
 
 public sealed class SweepReaderTests : IDisposable
 {
-    private const string Small = "model { parameters { k = 1 }, species.A.initial = 5, reactions.r { change.A = 1, rate = k } }";
+    private const string Small =
+        "model { parameters { k = 1 }, species.A.initial = 5, reactions.r { change.A = 1, rate = k } }";
 
     private readonly Input _input = new();
 

@@ -31,15 +31,18 @@ internal sealed class ExprPool
     {
         Constant c => Keep(new Shape(typeof(Constant), BitConverter.DoubleToInt64Bits(c.Value)), leaf, Inputs.None),
         ParameterValue p => Keep(new Shape(typeof(ParameterValue), p.Index), leaf, Inputs.None),
-        Count c => Keep(new Shape(typeof(Count), c.AtNeighbour ? ~c.Species : c.Species), leaf, At(c.AtNeighbour, Inputs.Species)),
-        Coordinate c => Keep(new Shape(typeof(Coordinate), c.AtNeighbour ? ~c.Axis : c.Axis), leaf, At(c.AtNeighbour, Inputs.Position)),
+        Count c =>
+            Keep(new Shape(typeof(Count), c.AtNeighbour ? ~c.Species : c.Species), leaf, At(c.AtNeighbour, Inputs.Species)),
+        Coordinate c =>
+            Keep(new Shape(typeof(Coordinate), c.AtNeighbour ? ~c.Axis : c.Axis), leaf, At(c.AtNeighbour, Inputs.Position)),
         _ => Keep(new Shape(typeof(Time), 0), leaf, Inputs.Time),
     };
 
     public Expr Call(Call call, Expr[] pooled) => call.Operator == Operator.Negate && pooled[0] is Constant c
         ? Leaf(-c.Value)
         : Keep(
-            new Shape(typeof(Call), (long)call.Operator, pooled[0], pooled.ElementAtOrDefault(1), pooled.ElementAtOrDefault(2)),
+            new Shape(
+                typeof(Call), (long)call.Operator, pooled[0], pooled.ElementAtOrDefault(1), pooled.ElementAtOrDefault(2)),
             new Call(call.Operator, pooled),
             pooled.Aggregate(Inputs.None, (inputs, argument) => inputs | _inputs[argument]));
 

@@ -44,7 +44,8 @@ internal sealed class FormulaWriter
     /// <summary>The names made up so far for parts of long expressions.</summary>
     public IReadOnlyList<Part> Parts => _parts;
 
-    public static string Number(double value) => value.ToString("R", CultureInfo.InvariantCulture).Replace("E+", "e").Replace('E', 'e');
+    public static string Number(double value) =>
+        value.ToString("R", CultureInfo.InvariantCulture).Replace("E+", "e").Replace('E', 'e');
 
     public string Write(Expr expression) => Phrased(expression).Text;
 
@@ -57,7 +58,8 @@ internal sealed class FormulaWriter
         var pending = new Stack<Expr>([root]);
         while (pending.TryPeek(out var node))
         {
-            if (node is Call call && call.Arguments.FirstOrDefault(argument => !_phrases.ContainsKey(argument)) is { } first)
+            if (node is Call call
+                && call.Arguments.FirstOrDefault(argument => !_phrases.ContainsKey(argument)) is { } first)
             {
                 pending.Push(first);
             }
@@ -100,6 +102,7 @@ internal sealed class FormulaWriter
     {
         string Argument(int index, Binding least) =>
             _phrases[call.Arguments[index]] is var phrase && phrase.Binding < least ? $"({phrase.Text})" : phrase.Text;
+        string Arguments() => string.Join(", ", call.Arguments.Select(argument => _phrases[argument].Text));
         Phrase Infix(string sign, Binding binding, Binding left, Binding right) =>
             new(Argument(0, left) + sign + Argument(1, right), binding);
 
@@ -114,9 +117,7 @@ internal sealed class FormulaWriter
             Operator.LessOrEqual => Infix(" <= ", Binding.Comparison, Binding.Sum, Binding.Sum),
             Operator.Equal => Infix(" == ", Binding.Comparison, Binding.Sum, Binding.Sum),
             Operator.Negate => new("-" + Argument(0, Binding.Power), Binding.Sign),
-            _ => new(
-                $"{call.Operator.ToString().ToLowerInvariant()}({string.Join(", ", call.Arguments.Select(a => _phrases[a].Text))})",
-                Binding.Atom),
+            _ => new($"{call.Operator.ToString().ToLowerInvariant()}({Arguments()})", Binding.Atom),
         };
     }
 

@@ -36,7 +36,7 @@ internal sealed class Scope(int dimensions)
         }
     }
 
-    /// <param name="role">What the expression is, for the error if it reads more than is <paramref name="allowed"/>.</param>
+    /// <param name="role">What the expression is, for the error if it reads more than is allowed.</param>
     public Expr Resolve(Formula formula, string role, Inputs allowed)
     {
         var resolved = Link(formula);

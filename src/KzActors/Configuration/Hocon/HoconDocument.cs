@@ -81,10 +81,13 @@ internal sealed class HoconDocument
         }
 
         // The shell has taken the quotes away, so a plain value is whatever follows the sign.
-        bool plain = first is not ('[' or '{' or '$') && !Typography.IsDoubleQuote(first) && !Typography.IsSingleQuote(first);
+        bool plain = first is not ('[' or '{' or '$') && !Typography.IsDoubleQuote(first)
+            && !Typography.IsSingleQuote(first);
         if (!plain)
         {
-            return Parse(source, source.At(0), []) is [var only] ? only : throw source.At(0).Error($"set one key at a time.");
+            return Parse(source, source.At(0), []) is [var only]
+                ? only
+                : throw source.At(0).Error($"set one key at a time.");
         }
 
         var keys = key.Split('.').Select(Typography.Plain).Reverse().ToList();

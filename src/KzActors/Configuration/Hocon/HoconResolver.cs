@@ -83,7 +83,8 @@ internal sealed class HoconResolver(HoconObject root, HashSet<string> referred)
             List<HoconValue> layers = [root];
             for (int depth = 0; depth < path.Length; depth++)
             {
-                var all = layers.OfType<HoconObject>().SelectMany(layer => layer.Find(path[depth], anyCase: depth == 0)).ToList();
+                var all = layers.OfType<HoconObject>().SelectMany(layer => layer.Find(path[depth], anyCase: depth == 0))
+                    .ToList();
                 _growth.Spend(layers.Count + all.Count, substitution.Origin);
 
                 // A key that refers to itself sees the value that it had before.

@@ -152,7 +152,8 @@ internal sealed class HoconScanner(Source source)
 
     private char? CodeAt(int ahead) =>
         Peek(ahead) == '\\' && Peek(ahead + 1) == 'u' && Peek(ahead + 5) != '\0' && ushort.TryParse(
-            _text.AsSpan(Position + ahead + 2, 4), NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out var code)
+            _text.AsSpan(Position + ahead + 2, 4), NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture,
+                out var code)
             ? (char)code
             : null;
 }

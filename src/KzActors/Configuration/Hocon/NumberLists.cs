@@ -5,8 +5,10 @@ namespace KzActors.Configuration.Hocon;
 /// <summary>Lists that are valid HOCON but were not meant that way: [0,03] is one number to much of the world.</summary>
 internal static class NumberLists
 {
-    public static InputException DecimalComma(Origin at) => at.Error(
-        $"this looks like a decimal comma or a thousands separator. Write numbers as 0.5 and 5000, and put a space after a comma that parts two of them.");
+    private const string Advice = "Write numbers as 0.5 and 5000, and put a space after a comma that parts two of them.";
+
+    public static InputException DecimalComma(Origin at) =>
+        at.Error($"this looks like a decimal comma or a thousands separator. {Advice}");
 
     public static bool HasLeadingZero(string number) => number is ['0', >= '0' and <= '9', ..];
 

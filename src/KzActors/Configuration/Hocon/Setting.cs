@@ -84,19 +84,22 @@ internal sealed class Setting(HoconResolver resolver, string path, string key, O
         if (!decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
             || !decimal.IsInteger(number))
         {
-            throw double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var huge) && Math.Abs(huge) > most
+            throw double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var huge)
+                && Math.Abs(huge) > most
                 ? Error($"{Path} is {text}, but it must be from {least:N0} to {most:N0}.")
                 : Mismatch("a whole number");
         }
 
-        return text is [.., '.', _, _, _] and not ['0', ..] && decimal.Abs(number) < 1000 ? throw NumberLists.DecimalComma(Origin)
+        return text is [.., '.', _, _, _] and not ['0', ..] && decimal.Abs(number) < 1000
+            ? throw NumberLists.DecimalComma(Origin)
             : number < least ? throw Error($"{Path} is {text}, but it must be at least {least:N0}.")
             : number > most ? throw Error($"{Path} is {text}, past the limit of {most:N0}.")
             : (long)number;
     }
 
     public bool Boolean() =>
-        Is("true") || Is("yes") || Is("on") || (Is("false") || Is("no") || Is("off") ? false : throw Mismatch("true or false"));
+        Is("true") || Is("yes") || Is("on")
+            || (Is("false") || Is("no") || Is("off") ? false : throw Mismatch("true or false"));
 
     /// <summary>Which of these words the value is.</summary>
     public string Choice(params string[] words)
@@ -154,7 +157,8 @@ internal sealed class Setting(HoconResolver resolver, string path, string key, O
 /// <summary>The settings of a block whose keys have been checked.</summary>
 internal sealed class Block(Setting whole, List<Setting> settings)
 {
-    public Setting? this[string key] => settings.Find(setting => setting.Key.Equals(key, StringComparison.OrdinalIgnoreCase));
+    public Setting? this[string key] =>
+        settings.Find(setting => setting.Key.Equals(key, StringComparison.OrdinalIgnoreCase));
 
     public Setting Required(string key) =>
         this[key] ?? throw whole.Error($"{(whole.Path == "" ? "the file" : whole.Path)} has no '{key}'.");

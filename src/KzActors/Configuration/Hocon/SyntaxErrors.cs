@@ -41,7 +41,9 @@ internal sealed class SyntaxErrors
         [var c, ..] => at.Error($"unexpected '{c}'."),
     };
 
-    /// <summary>A bracket too many or too few is noticed far from the mistake, but indentation usually shows where.</summary>
+    /// <summary>
+    /// A bracket too many or too few is noticed far from the mistake, but indentation usually shows where.
+    /// </summary>
     private string Misaligned() =>
         _pairs.Find(pair => pair.SpansLines && Indent(pair.Opening) != Indent(pair.Closing)) is var (opening, closing)
             ? $" The bracket that opens on line {opening.Line} closes on line {closing.Line}: is that meant?"

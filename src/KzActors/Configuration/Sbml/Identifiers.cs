@@ -15,8 +15,10 @@ internal sealed class Identifiers
     public Identifiers(Element model)
     {
         var declared = model
-            .Items("listOfFunctionDefinitions", "listOfCompartments", "listOfSpecies", "listOfParameters", "listOfReactions")
-            .Concat(SpeciesReferences(model).Concat(model.Items("listOfEvents")).Where(element => element["id"] is not null));
+            .Items(
+                "listOfFunctionDefinitions", "listOfCompartments", "listOfSpecies", "listOfParameters", "listOfReactions")
+            .Concat(
+                SpeciesReferences(model).Concat(model.Items("listOfEvents")).Where(element => element["id"] is not null));
         foreach (var element in declared.Where(element => !_elements.TryAdd(ValidId(element), element)))
         {
             throw element.Error($"the id '{element.Id}' is already used on line {_elements[element.Id].Origin.Line}.");

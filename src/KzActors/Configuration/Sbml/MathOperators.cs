@@ -44,7 +44,8 @@ internal static class MathOperators
         _ => null,
     };
 
-    private static string Reciprocal(string name) => name[..3] switch { "sec" => "cos", "csc" => "sin", _ => "tan" } + name[3..];
+    private static string Reciprocal(string name) =>
+        name[..3] switch { "sec" => "cos", "csc" => "sin", _ => "tan" } + name[3..];
 
     private static Function Repeated(double ofNone, Func<Expr, Expr, Expr> join) =>
         new(0, Function.Many, x => x.Length == 0 ? ofNone : x.Aggregate(join));

@@ -47,7 +47,8 @@ internal sealed class MathReader
     {
         var lambda = Only(definition.Child("math")!);
         lambda = lambda.Name == "semantics" ? Only(lambda) : lambda;
-        if (lambda is not { Name: "lambda", Children: [.. var bound, var body] } || bound.Exists(part => part.Name != "bvar"))
+        if (lambda is not { Name: "lambda", Children: [.. var bound, var body] }
+            || bound.Exists(part => part.Name != "bvar"))
         {
             throw lambda.Error($"{definition.Title} must be a lambda: its arguments (bvar), then one expression.");
         }
@@ -59,7 +60,8 @@ internal sealed class MathReader
         }
 
         var value = Value(body, ci => slots.GetValueOrDefault(ci.Text)
-            ?? throw ci.Error($"'{ci.Text}' is not an argument of {definition.Title}.{Spelling.Hint(ci.Text, slots.Keys)}"));
+            ?? throw ci.Error(
+                $"'{ci.Text}' is not an argument of {definition.Title}.{Spelling.Hint(ci.Text, slots.Keys)}"));
         return new Function(bound.Count, bound.Count, arguments => value.Fold(
             leaf => leaf is Argument argument ? arguments[argument.Index] : leaf,
             (call, inner) => Counted(new Call(call.Operator, inner), 1, definition)));
@@ -131,7 +133,8 @@ internal sealed class MathReader
         };
         if (!function.Takes(operands.Count))
         {
-            throw head.Error($"{(head.Name == "ci" ? head.Text : head.Name)} takes {function.Arity}, not {operands.Count}.");
+            throw head.Error(
+                $"{(head.Name == "ci" ? head.Text : head.Name)} takes {function.Arity}, not {operands.Count}.");
         }
 
         var arguments = new Expr[operands.Count];
@@ -143,7 +146,9 @@ internal sealed class MathReader
         return Counted(function.Build(arguments), head.Name == "factorial" ? MathOperators.FactorialTerms : 1, apply);
     }
 
-    /// <summary>The first piece that holds wins. With none and no <c>otherwise</c>, SBML leaves the value undefined.</summary>
+    /// <summary>
+    /// The first piece that holds wins. With none and no <c>otherwise</c>, SBML leaves the value undefined.
+    /// </summary>
     private Expr Piecewise(Element piecewise, Func<Element, Expr> meaning)
     {
         var result = piecewise.Child("otherwise") is { } otherwise ? Value(Only(otherwise), meaning) : Literal(double.NaN);

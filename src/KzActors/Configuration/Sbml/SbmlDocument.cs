@@ -5,7 +5,9 @@ using KzActors.Configuration.Text;
 
 namespace KzActors.Configuration.Sbml;
 
-/// <summary>Reads XML into elements, leaving out only what cannot change a result: notes, annotations and diagrams.</summary>
+/// <summary>
+/// Reads XML into elements, leaving out only what cannot change a result: notes, annotations and diagrams.
+/// </summary>
 internal sealed partial class SbmlDocument
 {
     private const string PackagePrefix = "http://www.sbml.org/sbml/level3/";
@@ -69,7 +71,8 @@ internal sealed partial class SbmlDocument
             throw text.IndexOf("<!DOCTYPE", StringComparison.OrdinalIgnoreCase) is >= 0 and var doctype
                 ? source.At(doctype).Error($"a DTD (<!DOCTYPE ...>) is not allowed. SBML needs none: remove it.")
                 : new InputException(
-                    At(source, lineStarts, e.LineNumber, e.LinePosition).Describe($"the XML is not well formed. {e.Message}"), e);
+                    At(source, lineStarts, e.LineNumber, e.LinePosition)
+                        .Describe($"the XML is not well formed. {e.Message}"), e);
         }
     }
 

@@ -21,7 +21,7 @@ internal sealed class SbmlEvents(Element model, Identifiers ids, MathReader math
         if (e.Child("priority") is { } priority && _events.Count > 1)
         {
             throw priority.Error(
-                $"{e.Title} has a priority, which is not supported. Events of one instant take effect in the order of the file.");
+                $"{e.Title} has a priority, which is not supported. Simultaneous events act in the file's order.");
         }
 
         var assignments = Assignments(e);
@@ -39,12 +39,16 @@ internal sealed class SbmlEvents(Element model, Identifiers ids, MathReader math
 
         if (e.Boolean("useValuesFromTriggerTime") == false)
         {
-            rereads.Add(new Rereading("useValuesFromTriggerTime=\"false\"", e.Origin, assignments.ConvertAll(a => a.Value)));
+            rereads.Add(
+                new Rereading("useValuesFromTriggerTime=\"false\"", e.Origin, assignments.ConvertAll(a => a.Value)));
         }
 
         // Level 2 has no initialValue, and none of its events fires at the start.
         bool firesAtStart = trigger.Boolean("initialValue") == false;
-        return new EventDraft(e["id"] ?? ids.Fresh($"event{index + 1}"), condition, assignments, firesAtStart) { Rereads = rereads };
+        return new EventDraft(e["id"] ?? ids.Fresh($"event{index + 1}"), condition, assignments, firesAtStart)
+        {
+            Rereads = rereads,
+        };
     }
 
     private List<TargetDraft> Assignments(Element e)
@@ -63,7 +67,7 @@ internal sealed class SbmlEvents(Element model, Identifiers ids, MathReader math
             if (ids.VolumeOf(target) is not null && assignments.ContainsKey(ids.CompartmentOf(target)))
             {
                 throw assignment.Error(
-                    $"{e.Title} sets both the concentration of '{target.Id}' and the size of its compartment, which is not supported.");
+                    $"{e.Title} cannot set both the concentration of '{target.Id}' and the size of its compartment.");
             }
         }
 

@@ -29,7 +29,10 @@ internal sealed class SbmlReactions(Element model, Identifiers ids, MathReader m
         }
 
         var rate = math.Read(law, ci => names.TryGetValue(ci.Text, out var name) ? new Symbol(name) : ids.Meaning(ci));
-        return new ReactionDraft(reaction.Id, Changes(reaction), rate) { MayBeNet = reaction.Boolean("reversible") ?? true };
+        return new ReactionDraft(reaction.Id, Changes(reaction), rate)
+        {
+            MayBeNet = reaction.Boolean("reversible") ?? true,
+        };
     }
 
     /// <summary>A local parameter keeps its id if nothing else in the file has it, and is otherwise reaction_id.</summary>
@@ -70,11 +73,12 @@ internal sealed class SbmlReactions(Element model, Identifiers ids, MathReader m
                 if (species.Boolean("constant") == true || ids.RuleOf(species) is not null)
                 {
                     throw reference.Error(
-                        $"{species.Title} is constant or defined by a rule, so in {reaction.Title} it needs boundaryCondition=\"true\".");
+                        $"{species.Title} is constant or has a rule, so to react it needs boundaryCondition=\"true\".");
                 }
 
                 var by = sign * Stoichiometry(reference) * ConversionFactor(species);
-                net[species.Id] = new Formula(net.TryGetValue(species.Id, out var sum) ? sum.Syntax + by : by, reference.Origin);
+                var total = net.TryGetValue(species.Id, out var earlier) ? earlier.Syntax + by : by;
+                net[species.Id] = new Formula(total, reference.Origin);
             }
         }
 
@@ -82,7 +86,9 @@ internal sealed class SbmlReactions(Element model, Identifiers ids, MathReader m
     }
 
     private Expr Stoichiometry(Element reference) =>
-        reference.Child("stoichiometryMath") is { } formula ? math.Read(formula, ids.Meaning).Syntax : ids.Stoichiometry(reference);
+        reference.Child("stoichiometryMath") is { } formula
+            ? math.Read(formula, ids.Meaning).Syntax
+            : ids.Stoichiometry(reference);
 
     private Expr ConversionFactor(Element species) => (species["conversionFactor"] ?? model["conversionFactor"]) is { } id
         ? new Symbol(ids.Find(id, species, "parameter").Id)

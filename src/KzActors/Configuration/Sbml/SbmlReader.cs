@@ -64,7 +64,10 @@ internal sealed class SbmlReader
         else if (species && quantity.Boolean("boundaryCondition") != true && quantity.Boolean("constant") != true)
         {
             var units = quantity["substanceUnits"] ?? _model["substanceUnits"] ?? "substance";
-            _draft.Species[id] = new SpeciesDraft(InitialOrUnset(quantity)) { MayBeMoles = !_unitsOfParticles.Contains(units) };
+            _draft.Species[id] = new SpeciesDraft(InitialOrUnset(quantity))
+            {
+                MayBeMoles = !_unitsOfParticles.Contains(units),
+            };
         }
         else if (_ids.IsSetByEvent(quantity))
         {

@@ -77,9 +77,9 @@ internal static class SbmlSchema
             throw element.Name switch
             {
                 "rateRule" => element.Error(
-                    $"the rate rule (rateRule) for '{element["variable"]}' is not supported: counts change by reactions and events only."),
+                    $"the rate rule (rateRule) for '{element["variable"]}' is not supported. Write reactions instead."),
                 "algebraicRule" => element.Error(
-                    $"an algebraic rule (algebraicRule) is not supported. Solve it for its variable, as an assignment rule."),
+                    $"an algebraic rule (algebraicRule) is not supported. Write an assignment rule instead."),
                 "constraint" => element.Error($"a constraint is not supported: nothing would check it. Remove it."),
                 _ => element.Error(
                     $"unknown element '{element.Name}' in {parent.Title}.{Spelling.Hint(element.Name, outer.Children)}"),
@@ -104,13 +104,14 @@ internal static class SbmlSchema
         if ((level, version) is not (("2", "1" or "2" or "3" or "4" or "5") or ("3", "1" or "2")))
         {
             throw root.Error(
-                $"SBML Level {level} Version {version} is not supported. Convert it to Level 2, or Level 3 Version 1 or 2.");
+                $"SBML Level {level} Version {version} is not supported. Convert it to Level 3 Version 2.");
         }
     }
 
     private sealed class Shape(string attributes, string children)
     {
-        public string[] Attributes { get; } = $"{attributes} {Everywhere}".Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        public string[] Attributes { get; } =
+            $"{attributes} {Everywhere}".Split(' ', StringSplitOptions.RemoveEmptyEntries);
 
         public string[] Children { get; } = children.Split(' ', StringSplitOptions.RemoveEmptyEntries);
     }

@@ -13,7 +13,9 @@ internal static class Typography
 
     /// <summary>The text with ordinary spaces and minus signs, no invisible marks and no space at either end.</summary>
     public static string Plain(string text) =>
-        System.Text.Ascii.IsValid(text) ? text.Trim() : string.Concat(text.Where(c => !IsInvisible(c)).Select(Plain)).Trim();
+        System.Text.Ascii.IsValid(text)
+            ? text.Trim()
+            : string.Concat(text.Where(c => !IsInvisible(c)).Select(Plain)).Trim();
 
     private static char Plain(char c) => c switch
     {

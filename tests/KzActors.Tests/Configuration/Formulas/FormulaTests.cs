@@ -87,7 +87,8 @@ public class FormulaTests
         Assert.Equal(60_000, Rate(string.Join('+', Enumerable.Repeat("x", 20_000)), "x"));
         Assert.Equal(3, Rate(new string('-', 20_000) + "x", "x"));
         var chain = string.Concat(Enumerable.Range(0, 5000).Select(i => $"let.d{i} = \"d{i + 1} + 1\"\n"));
-        Assert.Equal(5000, Input.Value(Input.Read($"{Model("d0", "x")}\n{chain}let.d5000 = 0").PointAt(0).Model.Reactions[0].Rate));
+        Assert.Equal(
+            5000, Input.Value(Input.Read($"{Model("d0", "x")}\n{chain}let.d5000 = 0").PointAt(0).Model.Reactions[0].Rate));
     }
 
     [Fact]

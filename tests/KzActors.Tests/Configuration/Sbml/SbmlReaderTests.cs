@@ -14,7 +14,8 @@ public sealed class SbmlReaderTests : IDisposable
     public void Species_are_amounts_and_each_gets_columns()
     {
         var model = Bound(Everything);
-        Assert.Equal([("A", 10, true), ("B", 5, true), ("dose", 1, false)], model.Species.Select(s => (s.Name, Value(s.Initial), s.IsCount)));
+        Assert.Equal([("A", 10, true), ("B", 5, true), ("dose", 1, false)],
+            model.Species.Select(s => (s.Name, Value(s.Initial), s.IsCount)));
         Assert.Equal([("food", 6), ("total", 26)], model.Outputs.Select(o => (o.Name, Value(o.Value, 0, 20, 0, 0))));
     }
 
@@ -55,7 +56,8 @@ public sealed class SbmlReaderTests : IDisposable
         var model = sweep.PointAt(0).Model;
         Assert.Equal(["half", "cell", "dose_initial"], sweep.Axes.Select(axis => model.Parameters[axis.Parameter].Name));
         Assert.Equal([20, 5, 3], model.Species.Select(s => Value(s.Initial)));
-        Assert.Equal((0.25, 7, 2), (Value(model.Species[0].Hop), Value(model.OrderParameter, 0, 9, 2), Value(model.Control, 4)));
+        Assert.Equal(
+            (0.25, 7, 2), (Value(model.Species[0].Hop), Value(model.OrderParameter, 0, 9, 2), Value(model.Control, 4)));
         Assert.Equal(3 * 0.75 * 0.5, Value(model.Reactions[0].Rate, 0, 0, 10, 3));
     }
 
@@ -63,7 +65,8 @@ public sealed class SbmlReaderTests : IDisposable
     public void Initial_assignments_follow_what_the_sweep_changes()
     {
         var model = Bound(Everything, "species { A.initial = 40, food.initial = 2 }, time { start = 1, end = 2 }");
-        Assert.Equal([("A", 40), ("B", 30), ("dose", 1), ("food", 2)], model.Species.Select(s => (s.Name, Value(s.Initial))));
+        Assert.Equal(
+            [("A", 40), ("B", 30), ("dose", 1), ("food", 2)], model.Species.Select(s => (s.Name, Value(s.Initial))));
     }
 
     [Fact]
@@ -81,8 +84,10 @@ public sealed class SbmlReaderTests : IDisposable
     public void Diagrams_and_annotations_change_nothing()
     {
         var drawn = Everything
-            .Replace("<sbml ", "<sbml xmlns:l=\"http://www.sbml.org/sbml/level3/version1/layout/version1\" l:required=\"false\" ")
-            .Replace("<listOfRules>", "<l:listOfLayouts><l:layout/></l:listOfLayouts><listOfRules><annotation><rateRule/></annotation>");
+            .Replace("<sbml ",
+                "<sbml xmlns:l=\"http://www.sbml.org/sbml/level3/version1/layout/version1\" l:required=\"false\" ")
+            .Replace("<listOfRules>",
+                "<l:listOfLayouts><l:layout/></l:listOfLayouts><listOfRules><annotation><rateRule/></annotation>");
         Assert.Equal(Written(Everything), Written(drawn));
     }
 
@@ -128,9 +133,12 @@ public sealed class SbmlReaderTests : IDisposable
     [InlineData("<abs/>", "<divide/>", "divide takes 2 arguments, not 1")]
     [InlineData("<abs/>", "<minus/>", "'pair' is reversible and its rate law is a net rate")]
     [InlineData("\"true\" fast=\"false\"", "\"true\" fast=\"true\"", "'pair' is fast")]
-    [InlineData("<sbml ", "<sbml xmlns:c=\"http://www.sbml.org/sbml/level3/version1/comp/version1\" c:required=\"true\" ", "package 'comp'")]
-    [InlineData("<listOfRules>", "<a xmlns=\"http://www.sbml.org/sbml/level3/version1/fbc/version2\"/><listOfRules>", "package 'fbc'")]
-    [InlineData("id=\"square\">", "id=\"square\"><annotation><d xmlns=\"http://sbml.org/annotations/distribution\"/></annotation>", "distribution")]
+    [InlineData("<sbml ", "<sbml xmlns:c=\"http://www.sbml.org/sbml/level3/version1/comp/version1\" c:required=\"true\" ",
+        "package 'comp'")]
+    [InlineData("<listOfRules>", "<a xmlns=\"http://www.sbml.org/sbml/level3/version1/fbc/version2\"/><listOfRules>",
+        "package 'fbc'")]
+    [InlineData("id=\"square\">",
+        "id=\"square\"><annotation><d xmlns=\"http://sbml.org/annotations/distribution\"/></annotation>", "distribution")]
     [InlineData("level=\"3\"", "level=\"1\"", "Level 1")]
     [InlineData("<sbml ", "<!DOCTYPE sbml [<!ENTITY e SYSTEM \"other.txt\">]><sbml ", "DTD")]
     [InlineData("</listOfRules>", "</listOfRule>", "not well formed")]
@@ -145,14 +153,17 @@ public sealed class SbmlReaderTests : IDisposable
     [InlineData("boundaryCondition=\"true\"", "boundaryCondition=\"yes\"", "true or false")]
     [InlineData("initialConcentration=\"2.5\"", "initialConcentration=\"1e-9\"", "not moles")]
     [InlineData("stoichiometry=\"2\"/>", "stoichiometry=\"2\"/><speciesReference species=\"B\" stoichiometry=\"2\"/><speciesReference species=\"total\"/>", "boundaryCondition")]
-    [InlineData("<speciesReference species=\"B\"/>", "<speciesReference species=\"B\" stoichiometry=\"0.5\"/>", "whole number")]
+    [InlineData(
+        "<speciesReference species=\"B\"/>", "<speciesReference species=\"B\" stoichiometry=\"0.5\"/>", "whole number")]
     [InlineData("<parameter id=\"shift\"", "<parameter id=\"A\"", "already used on line")]
     [InlineData("<ci> shift </ci>", "<ci> t </ci>", "unknown id 't'")]
     [InlineData("<ci> shift </ci>", "<ci> half </ci>", "unknown id 'half'")]
     [InlineData("variable=\"dose\"", "variable=\"shift\"", "is constant")]
     [InlineData("variable=\"dose\"", "variable=\"ramp\"", "assignment rule")]
-    [InlineData("<times/><ci> A </ci><ci> ramp </ci>", "<times/><ci> B </ci>", "cycle of definitions: initial B -> initial B")]
-    [InlineData("<times/><ci> x </ci><ci> x </ci>", "<ci>square</ci><ci> x </ci>", "cycle of definitions: square -> square")]
+    [InlineData(
+        "<times/><ci> A </ci><ci> ramp </ci>", "<times/><ci> B </ci>", "cycle of definitions: initial B -> initial B")]
+    [InlineData(
+        "<times/><ci> x </ci><ci> x </ci>", "<ci>square</ci><ci> x </ci>", "cycle of definitions: square -> square")]
     [InlineData("<times/><ci> x </ci><ci> x </ci>", "<times/><ci> k </ci>", "not an argument")]
     public void What_cannot_be_run_as_written_is_refused_by_name_at_its_line(string good, string bad, string cause)
     {
@@ -165,11 +176,13 @@ public sealed class SbmlReaderTests : IDisposable
     [InlineData("species.total.initial = 1", "is an output")]
     [InlineData("sweep.ramp = [1]", "named expression")]
     [InlineData("sweep.burst = [1]", "cannot depend on a swept parameter")]
-    public void A_sweep_cannot_change_what_the_model_fixes(string line, string cause) => Refused(() => Sweep(Everything, line), ":", cause);
+    public void A_sweep_cannot_change_what_the_model_fixes(string line, string cause) =>
+        Refused(() => Sweep(Everything, line), ":", cause);
 
     [Fact]
     public void Setting_a_parameter_that_local_ones_hide_is_refused() => Refused(
-        () => Sweep(Everything.Replace("<abs/><ci> k </ci>", "<abs/><cn>1</cn>"), "sweep.k = [1, 2]"), "s.conf:2:", "'make_k'");
+        () => Sweep(Everything.Replace("<abs/><ci> k </ci>", "<abs/><cn>1</cn>"), "sweep.k = [1, 2]"), "s.conf:2:",
+            "'make_k'");
 
     [Fact]
     public void Values_read_after_other_events_are_refused_only_where_that_matters()
@@ -191,7 +204,8 @@ public sealed class SbmlReaderTests : IDisposable
         var doubling = string.Concat(Enumerable.Range(1, 60).Select(i =>
             $"<functionDefinition id=\"f{i}\">{Math($"(lambda x (f{i - 1} (f{i - 1} x)))")}</functionDefinition>"));
         var first = $"<functionDefinition id=\"f0\">{Math("(lambda x (* x x))")}</functionDefinition>";
-        Refused(() => Sweep(Document($"<listOfFunctionDefinitions>{first}{doubling}</listOfFunctionDefinitions>")), "model.xml:4:", "more terms");
+        Refused(() => Sweep(Document($"<listOfFunctionDefinitions>{first}{doubling}</listOfFunctionDefinitions>")),
+            "model.xml:4:", "more terms");
     }
 
     private Sweep Sweep(string sbml, string more = "")

@@ -99,7 +99,8 @@ internal static class SbmlSamples
     /// <summary>MathML from prefix notation, in which XML may stand as it is.</summary>
     public static string Math(string prefix)
     {
-        var tokens = new Queue<string>(Regex.Matches(prefix, @"<(\w+)[^>]*?(/>|>.*?</\1>)|[()]|[^\s()]+").Select(match => match.Value));
+        var tokens = new Queue<string>(
+            Regex.Matches(prefix, @"<(\w+)[^>]*?(/>|>.*?</\1>)|[()]|[^\s()]+").Select(match => match.Value));
         return $"<math xmlns=\"http://www.w3.org/1998/Math/MathML\">{Next(tokens)}</math>";
     }
 
@@ -109,7 +110,8 @@ internal static class SbmlSamples
         if (token != "(")
         {
             return token[0] == '<' ? token
-                : token == "time" ? "<csymbol encoding=\"text\" definitionURL=\"http://www.sbml.org/sbml/symbols/time\"> t </csymbol>"
+                : token == "time"
+                    ? "<csymbol encoding=\"text\" definitionURL=\"http://www.sbml.org/sbml/symbols/time\"> t </csymbol>"
                 : char.IsLetter(token[0]) ? $"<ci> {token} </ci>"
                 : $"<cn> {token} </cn>";
         }
