@@ -34,7 +34,7 @@ internal static class CheckCommand
                 ["site actors", $"each has {string.Join(" x ", needs.Layout.Block)} site(s)"],
                 ["time", $"roughly {Names.OfSeconds(needs.Seconds)} on {threads} thread(s)" + (sweep.Time.StopsAtFreezeOut ? ", less if replicas freeze out early" : "")],
                 ["memory", $"about {Names.OfBytes(needs.Memory)}"],
-                ["disk", $"about {Names.OfBytes(needs.Disk)}, and two checkpoints of each batch in flight"],
+                ["disk", $"about {Names.OfBytes(needs.Disk)}, and up to {Names.OfBytes(needs.Checkpoints)} for checkpoints"],
             ]);
             return ExitCode.Finished;
         }));

@@ -24,8 +24,7 @@ internal sealed class ScaleCommand
     public static Command Create()
     {
         var self = new ScaleCommand();
-        var command = new Command(
-            "scale", "Time the ways to split a sweep, and recommend one. It tries every combination of the lists given, or else searches.")
+        var command = new Command("scale", "Time ways to split a sweep (those listed, or a search), and recommend one.")
         {
             self.file, self.directory, self.set, self.blocks, self.batches, self.threads, self.workers, self.placements,
         };
@@ -77,7 +76,8 @@ internal sealed class ScaleCommand
                 if (listed is not null || (!seen && new Footprint(arranged, arrangement.Threads).Fits))
                 {
                     var trial = await bench.TryAsync(arrangement, arranged);
-                    call.Error.WriteLine($"setting {ScaleReport.Label(trial)}: {trial.Seconds:0.00} s");
+                    call.Error.WriteLine(
+                        $"setting {trial.Number}: {string.Join(", ", trial.Split.Traits)}: {trial.Seconds:0.00} s");
                     report.WriteCsv(path);
                 }
             }

@@ -41,7 +41,8 @@ internal sealed class ScaleReport(IReadOnlyList<Trial> trials)
         }
 
         output.WriteLine($"All {trials.Count} setting(s) gave the same bytes.");
-        output.WriteLine($"Recommended: setting {Recommended.Number}, {SpeedUp(Recommended):0.00} times as fast as the first:");
+        string gain = Recommended.Number == 1 ? "the first" : $"{SpeedUp(Recommended):0.00} times as fast as the first";
+        output.WriteLine($"Recommended: setting {Recommended.Number}, {gain}. Give these options to 'kz run':");
         output.WriteLine($"  {Recommended.Arrangement.Options}");
     }
 
@@ -62,8 +63,8 @@ internal sealed class ScaleReport(IReadOnlyList<Trial> trials)
     {
         string figures = Path.Combine(directory, "figures");
         Bars("time", "Time", "seconds", trial => trial.Seconds);
-        Bars("messages", "Messages between site actors", "messages", trial => trial.Cost.Messages);
-        Bars("waiting", "Waiting for a neighbour or a thread", "% of the site actors' time", trial => 100 * trial.Waiting);
+        Bars("messages", "Messages", "between site actors", trial => trial.Cost.Messages);
+        Bars("waiting", "Waiting", "% of the site actors' time", trial => 100 * trial.Waiting);
         Bars("lane-use", "Vector lanes in use", "%", trial => 100 * trial.LaneUse);
         Bars("imbalance", "Imbalance", "busiest site actor over the mean", trial => trial.Cost.Imbalance);
         Lines("by-threads", "threads in all", trial => trial.Split.Cores, log: false, trial =>
@@ -91,8 +92,9 @@ internal sealed class ScaleReport(IReadOnlyList<Trial> trials)
         }
     }
 
-    public static string Label(Trial trial) =>
-        $"{trial.Number}: block {trial.Split.Block}, batch {trial.Split.Batch}, {trial.Split.Nodes}";
+    /// <summary>After the first, a bar has room only for what differs from it.</summary>
+    private string Label(Trial trial) => $"{trial.Number}: "
+        + string.Join(", ", trial.Split.Traits.Except(trial.Number == 1 ? [] : trials[0].Split.Traits).DefaultIfEmpty("as 1"));
 
     private double SpeedUp(Trial trial) => trials[0].Seconds / trial.Seconds;
 

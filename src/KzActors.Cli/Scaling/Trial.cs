@@ -12,7 +12,9 @@ internal sealed record Split(string Block, int Sites, int Batch, int Threads, in
 
     public string? PlacementName => Placement?.ToString().ToLowerInvariant();
 
-    public string Nodes => Workers == 0 ? $"{Threads} thread(s)" : $"{Workers} x {Threads} by {PlacementName}";
+    public string Nodes => Workers == 0 ? $"{Threads} thread(s)" : $"{Workers} x {Threads} {PlacementName}";
+
+    public string[] Traits => [$"block {Block}", $"batch {Batch}", Nodes];
 
     public static Split Of(Arrangement arrangement, Sweep arranged)
     {

@@ -42,7 +42,7 @@ internal static class Names
         long whole = (long)Math.Round(Math.Min(seconds, 1e18));
         return whole switch
         {
-            < 10 => seconds.ToString("0.0 s", CultureInfo.InvariantCulture),
+            < 10 => seconds.ToString("0.# s", CultureInfo.InvariantCulture),
             < 60 => $"{whole} s",
             < 3600 => $"{whole / 60} min {whole % 60} s",
             < 86400 => $"{whole / 3600} h {whole / 60 % 60} min",

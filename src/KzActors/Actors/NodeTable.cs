@@ -1,4 +1,5 @@
 using Akka.Actor;
+using KzActors.Lattices;
 using KzActors.Models;
 
 namespace KzActors.Actors;
@@ -47,7 +48,7 @@ internal sealed class NodeTable(Sweep sweep, Func<int, int, Layout> layoutFor)
         : $"A batch needs {Names.OfBytes(Layout.BytesPerBatch / Parts)} on a node, and "
             + $"{staying.MinBy(node => node.Offer.MemoryBytes)!.Offer.Name} has {Names.OfBytes(staying.Min(node => node.Offer.MemoryBytes))}.";
 
-    private int Blocks => sweep.Lattice.Size.Zip(Layout.Block, (size, block) => (size - 1) / block + 1).Aggregate((a, b) => a * b);
+    private int Blocks => new Partition(sweep.Lattice, Layout.Block).Blocks;
 
     public Node? Find(string name) => nodes.GetValueOrDefault(name);
 

@@ -18,6 +18,9 @@ internal sealed class Footprint
     /// <summary>The two exact sums behind one mean and standard deviation, and those two numbers as text.</summary>
     private const double Moments = 60, MomentsAsText = 40;
 
+    /// <summary>A checkpoint is one array, and .NET's arrays end a little above this.</summary>
+    private const double LargestCheckpoint = 2e9;
+
     private readonly Sweep sweep;
     private readonly int threads;
     private readonly Point[] probes;
@@ -49,8 +52,12 @@ internal sealed class Footprint
     public double Disk =>
         Replicas * ReplicaRowOnDisk + 2 * Fields + Cells * (sweep.PointCount * MomentsAsText + Batches * Moments) + 1e6;
 
+    /// <summary>Two of each batch in flight, and the journal's copy of one that is being replaced.</summary>
+    public double Checkpoints => (2.0 * BatchesAtOnce + 1) * Layout.CheckpointBytes;
+
     /// <summary>Whether this machine can hold the results and as many batches as its threads would take.</summary>
-    public bool Fits => Memory <= GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+    public bool Fits =>
+        Memory <= GC.GetGCMemoryInfo().TotalAvailableMemoryBytes && Layout.CheckpointBytes <= LargestCheckpoint;
 
     private double Replicas => (double)sweep.PointCount * sweep.Replicas;
 
@@ -87,6 +94,14 @@ internal sealed class Footprint
                         + "use a smaller lattice, fewer replicas per batch or more sites per actor."
                     : $"The results of {sweep.PointCount} point(s), each with {sweep.Replicas} replicas and up to {MostSamples} samples, "
                         + $"take {Names.OfBytes(Results)}: use fewer of them, or split the sweep."));
+        }
+
+        if (Layout.CheckpointBytes > LargestCheckpoint)
+        {
+            throw new InputException(
+                $"A checkpoint of {Layout.ReplicasPerBatch} replica(s) on {sweep.Lattice.Sites} sites takes up to "
+                + $"{Names.OfBytes(Layout.CheckpointBytes)}, past the limit of {Names.OfBytes(LargestCheckpoint)}. "
+                + "Use a smaller lattice or fewer replicas per batch.");
         }
     }
 }

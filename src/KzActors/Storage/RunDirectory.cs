@@ -19,7 +19,7 @@ internal sealed class RunDirectory : IDisposable
     /// <summary>What an overwrite removes. The store goes last, so that a kill half way leaves the old run usable.</summary>
     private static readonly string[] Contents =
     [
-        "report.html", .. ResultComparison.Tables, ResultFiles.TheoryName, "fields.h5",
+        "report.html", .. ResultComparison.Tables, ResultFiles.TheoryName, ResultFiles.FieldsName,
         LogName, DamagedName, SweepName, StoreName,
     ];
 
