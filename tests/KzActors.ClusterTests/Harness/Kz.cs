@@ -19,6 +19,9 @@ internal sealed class Kz : IDisposable
             RedirectStandardError = true,
         };
         start.Environment["DOTNET_EnableDiagnostics"] = "0";
+
+        // Gathering profiles would cost these short-lived processes more than their simulating does.
+        start.Environment["DOTNET_TieredPGO"] = "0";
         process = Process.Start(start)!;
         process.OutputDataReceived += Keep;
         process.ErrorDataReceived += Keep;

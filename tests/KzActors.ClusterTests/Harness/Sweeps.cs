@@ -16,7 +16,7 @@ internal static class Sweeps
     /// <summary>A few seconds of work, with a checkpoint at every chance.</summary>
     public const string Long = """
         model = cells
-        sweep { mu = [0.01] }
+        parameters { V = 50, mu = 0.01 }
         replicas = 64
         method = exact
         lattice.size = 90
@@ -28,13 +28,12 @@ internal static class Sweeps
     /// <summary>One batch whose halos and checkpoints are both far larger than a frame.</summary>
     public const string Wide = """
         model = cells
-        sweep { mu = [0.01] }
-        replicas = 64
+        replicas = 16
         method = leap
-        leap.step = 0.25
+        leap.step = 0.5
         lattice.size = [4, 32, 32]
-        time { start = 0, end = 20, sample = 1 }
-        decomposition { sites-per-actor = [2, 32, 32], replicas-per-batch = 64 }
+        time { start = 0, end = 60, sample = 1 }
+        decomposition { sites-per-actor = [2, 32, 32], replicas-per-batch = 16 }
         checkpoint.every = 100ms
         """;
 }
