@@ -140,7 +140,9 @@ internal sealed class RunFigures
     {
         var kept = Kept();
         var names = quantities.GetRange(0, Math.Min(5, sweep.Model.Species.Length));
-        string where = sweep.Lattice.Sites > 1 ? $"the first site of {OfTheReplica}" : OfTheReplica;
+        string where = sweep.Lattice.Sites == 1 ? $"in {OfTheReplica}"
+            : HasOrder ? $"at a site inside a domain of {OfTheReplica}"
+            : $"at the first site of {OfTheReplica}";
         string some = names.Count < sweep.Model.Species.Length ? $" Only the first {names.Count} species are drawn." : "";
         if (kept.Count == 0 || names.Count == 0)
         {
@@ -152,14 +154,14 @@ internal sealed class RunFigures
         {
             yield return new Figure(
                 "site", "One site through the bifurcation",
-                $"Counts at {where}, over the fixed points of the mean field. A dotted line marks its freeze-out.{some}",
+                $"Counts {where}, over the fixed points of the mean field. A dotted line marks its freeze-out.{some}",
                 Panels(kept, (point, heading) => TimePlots.SiteOverBranches(results, point, names, "count", 1, heading)));
         }
         else
         {
             var counts = TimePlots.SiteCounts(results, kept[0], names, "count", kept[0].Heading(0, 1));
             yield return new Figure(
-                "site", "One history", $"Counts{(HasOrder ? " and order parameter" : "")} at {where}.{some}",
+                "site", "One history", $"Counts{(HasOrder ? " and order parameter" : "")} {where}.{some}",
                 HasOrder ? [counts, TimePlots.SiteOrder(results, kept[0], null)] : [counts]);
         }
 
@@ -264,7 +266,7 @@ internal sealed class RunFigures
         {
             yield return new Figure(
                 $"final-{quantity + 1}{suffix}", quantities[quantity] + against,
-                $"The mean per site at the end of the run.{bars}",
+                $"The mean{(sweep.Lattice.Sites > 1 ? " per site" : "")} at the end of the run.{bars}",
                 TrendPlots.Family(
                     curves, $"{quantities[quantity]} at the end", row => last[row.Point]?.Quantities[quantity]));
         }

@@ -25,11 +25,14 @@ internal sealed record Trace(string? Title, OxyColor Colour, List<Datum> Data)
         return new Trace(title, colour, data.Thinned());
     }
 
-    /// <summary>The first site of a history, if there is one.</summary>
+    /// <summary>The path of a history's <see cref="TimePlots.ShownSite"/>, if there is a history.</summary>
     public static Trace OfSite(
-        string? title, OxyColor colour, History? history, Func<Frame, double> value, Ramp? ramp = null) =>
-        new(title, colour, (history?.Frames ?? [])
-            .Select(frame => new Datum(ramp?.At(frame.Time) ?? frame.Time, value(frame))).ToList().Thinned());
+        string? title, OxyColor colour, History? history, Func<Frame, double[]> field, Ramp? ramp = null, double unit = 1)
+    {
+        int site = history is null ? 0 : TimePlots.ShownSite(history);
+        var path = history?.Frames.Select(frame => new Datum(ramp?.At(frame.Time) ?? frame.Time, field(frame)[site] / unit));
+        return new Trace(title, colour, (path ?? []).ToList().Thinned());
+    }
 }
 
 /// <summary>Quantities against time or the control: time series, and the paper's figures 5 and 7.</summary>
@@ -73,12 +76,12 @@ internal static class TimePlots
     {
         var history = FirstHistory(results, point);
         var traces = names.Select((name, species) =>
-            Trace.OfSite(name, Palette.Category(species), history, frame => frame.Counts[species][0]));
+            Trace.OfSite(name, Palette.Category(species), history, frame => frame.Counts[species]));
         return Of([.. traces], label, heading, height: 170);
     }
 
     public static Plot SiteOrder(SweepResults results, Point point, string? heading) => Of(
-        [Trace.OfSite(null, Palette.Green, FirstHistory(results, point), frame => frame.Phi![0])],
+        [Trace.OfSite(null, Palette.Green, FirstHistory(results, point), frame => frame.Phi!)],
         MappedField.OrderParameter.Label, heading, height: 170);
 
     /// <summary>One site's counts, in units of <paramref name="unit"/>, over the mean field's fixed points.</summary>
@@ -96,7 +99,7 @@ internal static class TimePlots
         foreach (var (species, name) in names.Index())
         {
             var trace =
-                Trace.OfSite(name, Palette.Category(species), history, frame => frame.Counts[species][0] / unit, ramp);
+                Trace.OfSite(name, Palette.Category(species), history, frame => frame.Counts[species], ramp, unit);
             plot.Line(trace.Data, trace.Colour, name, thickness: 1);
         }
 
@@ -113,6 +116,22 @@ internal static class TimePlots
         return results.FreezeOutTime(point, history) is { } time
             ? plot.Rule(LineAnnotationType.Vertical, ramp.At(time), Palette.Grey, LineStyle.Dot, 1.3)
             : plot;
+    }
+
+    /// <summary>A site beside a wall is not typical, so this is the middle of the widest final domain along x.</summary>
+    public static int ShownSite(History history)
+    {
+        int site = 0, widest = 0;
+        for (int first = 0, end = 1; history.Frames[^1].Phi is { } phi && end <= history.Extents[0]; end++)
+        {
+            if (end == history.Extents[0] || phi[end] > 0 != phi[first] > 0)
+            {
+                (site, widest) = end - first > widest ? ((first + end - 1) / 2, end - first) : (site, widest);
+                first = end;
+            }
+        }
+
+        return site;
     }
 
     private static History? FirstHistory(SweepResults results, Point point) =>

@@ -15,6 +15,8 @@ internal sealed class PaperFigures(IReadOnlyDictionary<PaperRun, SweepResults> r
     /// <summary>What the paper reports for its figure 9.</summary>
     public const double GrowthExponent = 0.23;
 
+    private const string WhichSite = "The site is the middle of the widest final domain.";
+
     public Figure One() => Defects(1, "opinion dynamics", runs[Opinion], withRawCount: true);
 
     public Figure Two() => Defects(2, "evolutionary dynamics", runs[Evolution], withRawCount: false);
@@ -38,7 +40,7 @@ internal sealed class PaperFigures(IReadOnlyDictionary<PaperRun, SweepResults> r
     public Figure Five() => Numbered(
         5, "One cell's decision",
         "The two concentrations at one site in a fast quench (a) and a slow one (b), over the stable (solid) and unstable "
-            + "(dashed) fixed points of the mean field. The dotted line marks the lattice's freeze-out.",
+            + "(dashed) fixed points of the mean field. The dotted line marks the lattice's freeze-out. " + WhichSite,
         runs[SingleCells], RunFigures.Panels(FastAndSlow(runs[SingleCells]), (point, heading) =>
             TimePlots.SiteOverBranches(
                 runs[SingleCells], point, [Psi, Chi], "concentration", point.ValueOf("V"), heading)));
@@ -51,7 +53,7 @@ internal sealed class PaperFigures(IReadOnlyDictionary<PaperRun, SweepResults> r
         return Numbered(
             7, "One site of a growing population",
             $"The numbers of up and down spins (a) and the order parameter (b) in one replica, at {slow.Describe()}. "
-                + "On a logarithmic axis, a count of zero leaves a gap.",
+                + "On a logarithmic axis, a count of zero leaves a gap. " + WhichSite,
             runs[Growth],
             TimePlots.SiteCounts(runs[Growth], slow, ["up spins", "down spins"], "number", "(a)"),
             TimePlots.SiteOrder(runs[Growth], slow, "(b)"));

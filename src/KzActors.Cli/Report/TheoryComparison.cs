@@ -44,7 +44,8 @@ internal sealed record TheoryComparison(
             page.Note(
                 "Each cell is a prediction and, in brackets, how far the simulation lies from it: in bold if by more "
                 + $"than {Significant} standard errors. “Paper” is the formulas of Ashcroft and Galla; “lattice” is the "
-                + "linear-noise approximation derived from the model's reactions, mode by mode.");
+                + "linear-noise approximation derived from the model's reactions, mode by mode. Theory and "
+                + "simulation are each taken at their own freeze-out.");
         }
 
         List<string> findings = [];

@@ -1,6 +1,7 @@
 using KzActors.Cli.Figures;
 using KzActors.Cli.Figures.Drawing;
 using KzActors.Configuration;
+using KzActors.Observables;
 using OxyPlot;
 
 namespace KzActors.Tests.Figures;
@@ -25,6 +26,13 @@ public sealed class PlotTests
             .Select(step => new Datum(step, step == 0 ? 0 : Math.Exp(10.0 * step / samples)));
         Assert.True(TimePlots.Of([new Trace(null, Palette.Blue, data.ToList().Thinned())], "").Y.Logarithmic);
     }
+
+    [Theory]
+    [InlineData(3, 1, -1, -1, -1, -1, -1, 1, 1)]
+    [InlineData(4, 1, 1, -1, 1, 1, 1)]
+    [InlineData(0, 1)]
+    public void The_site_that_is_shown_is_in_the_middle_of_the_widest_domain(int site, params int[] phi) => Assert.Equal(
+        site, TimePlots.ShownSite(new History(0, [phi.Length], [new Frame(0, [], [.. phi.Select(Convert.ToDouble)])])));
 
     [Fact]
     public void A_box_shows_its_front_top_and_right_faces()
