@@ -1,4 +1,5 @@
 using KzActors.Cli.Figures.Drawing;
+using KzActors.Lattices;
 using KzActors.Models;
 using KzActors.Observables;
 using KzActors.Theory;
@@ -20,6 +21,8 @@ internal sealed record MappedField(string Label, Func<Frame, double[]> Of)
 /// <summary>Patterns in space: the paper's figures 3 and 8, and the structure factor.</summary>
 internal static class FieldPlots
 {
+    private static readonly string StructureLabel = $"structure factor {Lettering.Italic("S")}({Q})";
+
     /// <summary>The first kept replica's line of sites, against time or a rising control.</summary>
     /// <param name="from">Where the vertical axis starts, if not with the run.</param>
     public static Plot SpaceTime(
@@ -70,7 +73,7 @@ internal static class FieldPlots
             factors.Max(factor => factor is null ? 0 : Math.Min(factor.Q[^1], 1.6 * factor.Fit?.Width ?? Math.PI));
         var plot = new Plot(
             new Scale($"wave number {Q}") { From = 0 },
-            new Scale($"structure factor {Lettering.Italic("S")}({Q})") { From = 0 });
+            new Scale(StructureLabel) { From = 0 });
         foreach (var (index, factor) in factors.Index())
         {
             var colour = Palette.Ordered(index, points.Count);
@@ -81,9 +84,30 @@ internal static class FieldPlots
             }
 
             var predicted = results.Prediction(points[index].Index, Prediction.Lattice)?.StructureFactor;
-            plot.Line(factor is null ? [] : Shells(predicted, reach), colour, null, LineStyle.Dash, 1.1);
+            plot.Line(factor is null ? [] : UpTo(predicted, reach), colour, null, LineStyle.Dash, 1.1);
             string? title = points.Count > 1 ? points[index].Describe() : null;
-            plot.Markers(Shells(factor, reach), colour, Palette.Shape(index), title, open: true, size: 2);
+            plot.Markers(UpTo(factor, reach), colour, Palette.Shape(index), title, open: true, size: 2);
+        }
+
+        return plot;
+    }
+
+    /// <summary>Where nothing freezes out: S(q) of the kept replicas, averaged over the second half of the run.</summary>
+    public static Plot LateStructureFactors(SweepResults results, IReadOnlyList<Point> points)
+    {
+        const int MostFrames = 64;
+        var plot = new Plot(new Scale($"wave number {Q}") { From = 0 }, new Scale(StructureLabel, logarithmic: true));
+        var box = new Lattice(results.Histories(points[0].Index)[0].Extents, Periodic: true);
+        var (spectrum, q) = (new PowerSpectrum(box), Shells.Of(box).Q);
+        foreach (var (index, point) in points.Index())
+        {
+            var spectra = results.Histories(point.Index).SelectMany(kept => kept.Frames.Skip(kept.Frames.Count / 2))
+                .ToList().Spread(MostFrames).ConvertAll(frame => spectrum.Of(frame.Phi!));
+
+            // The shell at q = 0 holds the mean of φ, which need not be small.
+            var means = Enumerable.Range(1, q.Length - 1).Select(k => new Datum(q[k], spectra.Average(each => each[k])));
+            string? title = points.Count > 1 ? point.Describe() : null;
+            plot.Line(means.ToList().Thinned(), Palette.Ordered(index, points.Count), title, thickness: 1.3);
         }
 
         return plot;
@@ -109,7 +133,7 @@ internal static class FieldPlots
         return shades;
     }
 
-    private static List<Datum> Shells(StructureFactor? factor, double reach)
+    private static List<Datum> UpTo(StructureFactor? factor, double reach)
     {
         List<Datum> shells = [];
         for (int shell = 0; shell < factor?.Q.Length && factor.Q[shell] <= reach; shell++)

@@ -6,10 +6,10 @@ using static KzActors.Cli.Figures.Symbols;
 
 namespace KzActors.Cli.Figures;
 
-/// <summary>Chooses the figures that apply to a run. A large sweep is shown by a spread of its points.</summary>
+/// <summary>Chooses the figures of a run in time and space. A large sweep is shown by a spread of its points.</summary>
 internal sealed class RunFigures
 {
-    private const int MostCurves = 6, MostAxes = 3, MostQuantities = 24, MostMapped = 3;
+    private const int MostCurves = 6, MostQuantities = 24, MostMapped = 3;
 
     private readonly SweepResults results;
     private readonly Sweep sweep;
@@ -23,7 +23,7 @@ internal sealed class RunFigures
     public RunFigures(SweepResults results)
     {
         (this.results, sweep) = (results, results.Sweep);
-        quantities = [.. sweep.Model.Species.Select(s => Name(s.Name)), .. sweep.Model.Outputs.Select(o => Name(o.Name))];
+        quantities = sweep.Quantities();
         var rows = results.Summary.Where(row => row.Replicas > 0).ToList();
         shown = rows.Spread(rows.Count > MostCurves ? 5 : MostCurves).ConvertAll(row => sweep.PointAt(row.Point));
         ends = shown.Spread(2);
@@ -37,20 +37,6 @@ internal sealed class RunFigures
     private string Bands => sweep.Replicas > 1 ? " Bands are one standard deviation over replicas." : "";
 
     private string OfTheReplica => sweep.Histories is [var replica, ..] ? $"replica {replica}" : "one replica";
-
-    public IEnumerable<Figure> Trends()
-    {
-        for (int axis = 0, drawn = 0; axis < sweep.Axes.Length && drawn < MostAxes && shown.Count > 1; axis++)
-        {
-            if (sweep.Axes[axis].Values.Length > 1)
-            {
-                foreach (var figure in Trends(Curve.Along(results, axis), drawn++ == 0 ? "" : $"-{axis + 1}"))
-                {
-                    yield return figure;
-                }
-            }
-        }
-    }
 
     public IEnumerable<Figure> TimeSeries()
     {
@@ -68,10 +54,22 @@ internal sealed class RunFigures
 
         if (shown.Count > 0 && HasOrder)
         {
+            var plot = OverPoints(Phi2, row => row.Phi2);
+            string theory = "";
+            foreach (var (index, point) in shown.Index())
+            {
+                var course = (results.Prediction(point.Index, Prediction.Lattice)?.Stages ?? [])
+                    .Where(stage => stage.Time <= point.Times.End)
+                    .Select(stage => new Datum(quenches ? stage.Control : stage.Time, stage.MeanSquare)).ToList();
+                plot.Line(course, shown.Count > 1
+                    ? Palette.Ordered(index, shown.Count)
+                    : Palette.Black, null, LineStyle.Dash, 1.1);
+                theory = course.Count > 0 ? " Dashed: the lattice theory, up to its freeze-out." : theory;
+            }
+
             yield return new Figure(
                 "order-parameter", "Order parameter",
-                $"The mean of {Phi}{Lettering.Sup("2")} over sites.{Bands}{selection}",
-                OverPoints(Phi2, row => row.Phi2));
+                $"The mean of {Phi}{Lettering.Sup("2")} over sites.{theory}{Bands}{selection}", plot);
         }
 
         if (shown.Count > 0 && HasOrder && sweep.Lattice.Sites > 1)
@@ -131,8 +129,16 @@ internal sealed class RunFigures
             yield return new Figure(
                 "structure-factor", "Structure factor at freeze-out",
                 $"Symbols are the mean over replicas{(sweep.Lattice.Dimensions > 1 ? " and directions" : "")}. "
-                    + $"A solid line is the fitted Gaussian, of full width {Gamma}, and a dashed line is the lattice theory.",
+                    + $"A solid line is the fitted Gaussian, of full width {Gamma}, and a dashed line is "
+                    + "the lattice theory.",
                 FieldPlots.StructureFactors(results, measured));
+        }
+        else if (HasOrder && sweep.Model.Control is null && shown.FindAll(HasHistory) is [_, ..] followed)
+        {
+            yield return new Figure(
+                "structure-factor", "Structure factor",
+                $"Of {Phi}, averaged over the second half of the run in the replicas whose histories are kept.{selection}",
+                FieldPlots.LateStructureFactors(results, followed));
         }
     }
 
@@ -175,7 +181,9 @@ internal sealed class RunFigures
     public static Plot[] Panels(List<Point> points, Func<Point, string?, Plot> plot) =>
         [.. points.Select((point, index) => plot(point, point.Heading(index, points.Count)))];
 
-    private List<Point> Kept() => ends.FindAll(point => results.Histories(point.Index) is [{ Frames.Count: > 1 }, ..]);
+    private List<Point> Kept() => ends.FindAll(HasHistory);
+
+    private bool HasHistory(Point point) => results.Histories(point.Index) is [{ Frames.Count: > 1 }, ..];
 
     private Figure Map(List<Point> points, MappedField field, string suffix)
     {
@@ -213,62 +221,4 @@ internal sealed class RunFigures
         + (extents.SequenceEqual(sweep.Lattice.Size)
             ? ""
             : $" Only a corner of {string.Join(" × ", extents)} sites is kept.");
-
-    private IEnumerable<Figure> Trends(List<Curve> all, string suffix)
-    {
-        var curves = all.Spread(MostCurves);
-        string against = $" against {curves[0].Parameter}";
-        string bars = (sweep.Replicas > 1 ? " Bars are standard deviations over replicas." : "")
-            + (curves.Count < all.Count ? $" {curves.Count} of {Numerals.Count(all.Count)} curves are shown." : "");
-        bool defects = results.Summary.Any(row => row.Rho is not null);
-        if (defects && curves is [var curve])
-        {
-            yield return new Figure(
-                "defect-density" + suffix, "Defect density" + against,
-                TrendPlots.DefectsCaption(curve, withRawCount: true),
-                TrendPlots.Defects(curve, withRawCount: true));
-        }
-        else if (defects)
-        {
-            yield return new Figure(
-                "defect-density" + suffix, "Defect density" + against,
-                "At freeze-out, with the threshold. Dashed lines are the lattice theory, which predicts "
-                    + $"the count without it.{bars}",
-                TrendPlots.Family(curves, $"defect density {Rho}", row => row.Rho, theory => theory.Rho));
-        }
-
-        if (results.Summary.Any(row => row.GHat is not null))
-        {
-            yield return new Figure(
-                "delay" + suffix, "Delay" + against,
-                $"{GHat} = {GFrozen} − {GB}. Dashed lines are the lattice theory.{bars}",
-                TrendPlots.Family(curves, $"delay {GHat}", row => row.GHat, theory => theory.GHat));
-        }
-
-        // Replicas that stop at their own freeze-out have no common end.
-        if (sweep.Time.StopsAtFreezeOut && results.Summary.Any(row => row.Frozen > 0))
-        {
-            yield break;
-        }
-
-        if (HasOrder && sweep.Lattice.Sites > 1)
-        {
-            yield return new Figure(
-                "walls" + suffix, "Walls" + against, $"Sign changes of {Phi} at the end of the run.{bars}",
-                curves.Count == 1
-                    ? TrendPlots.Walls(curves[0])
-                    : TrendPlots.Family(curves, "walls at the end", row => row.Walls));
-        }
-
-        var last = curves.SelectMany(each => each.Rows)
-            .ToDictionary(row => row.Point, row => results.TimeSeries(row.Point) is [.., var final] ? final : null);
-        for (int quantity = 0; quantity < Math.Min(quantities.Count, MostCurves); quantity++)
-        {
-            yield return new Figure(
-                $"final-{quantity + 1}{suffix}", quantities[quantity] + against,
-                $"The mean{(sweep.Lattice.Sites > 1 ? " per site" : "")} at the end of the run.{bars}",
-                TrendPlots.Family(
-                    curves, $"{quantities[quantity]} at the end", row => last[row.Point]?.Quantities[quantity]));
-        }
-    }
 }

@@ -11,6 +11,13 @@ internal static class SweepFacts
 {
     public static string NameOf(this Sweep sweep, int axis) => sweep.Model.Parameters[sweep.Axes[axis].Parameter].Name;
 
+    /// <summary>The names of the species, then of the outputs.</summary>
+    public static List<string> Quantities(this Sweep sweep) =>
+    [
+        .. sweep.Model.Species.Select(species => Symbols.Name(species.Name)),
+        .. sweep.Model.Outputs.Select(output => Symbols.Name(output.Name)),
+    ];
+
     /// <summary>As in "μ = 0.01, N = 100"; empty if nothing is swept.</summary>
     public static string Describe(this Sweep sweep, ImmutableArray<double> swept, int except = -1)
     {

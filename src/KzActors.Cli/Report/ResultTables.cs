@@ -62,8 +62,7 @@ internal static class ResultTables
     private static void FinalMeans(Page page, SweepResults results)
     {
         var sweep = results.Sweep;
-        string[] names =
-            [.. sweep.Model.Species.Select(s => Name(s.Name)), .. sweep.Model.Outputs.Select(o => Name(o.Name))];
+        var names = sweep.Quantities();
         TimeSeriesRow? Last(SummaryRow row) => results.TimeSeries(row.Point) is [.., var last] ? last : null;
         if (results.Summary is [var only] && Last(only) is { } end)
         {

@@ -15,7 +15,7 @@ internal static class RunReport
         Shortfalls.Warn(page, results);
         page.Section("Results");
         ResultTables.Write(page, results);
-        page.Figures(figures.Trends());
+        page.Figures(new TrendFigures(results).All());
         if (results.Sweep.Model.OrderParameter is not null)
         {
             page.Section("Freeze-out and theory");

@@ -22,6 +22,9 @@ public sealed class RunReportTests : Workspace
         Small + "order-parameter = \"A - k\", control = t", "Nothing can freeze out",
         "order-parameter walls-in-time species-1 space-time site")]
     [InlineData(
+        Small + "order-parameter = \"A - k\"", "second half of the run",
+        "order-parameter walls-in-time species-1 space-time structure-factor site")]
+    [InlineData(
         Quench, "Every replica froze out",
         "order-parameter walls-in-time species-1 space-time freeze-out-field structure-factor site")]
     [InlineData(
