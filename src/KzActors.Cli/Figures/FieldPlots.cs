@@ -29,7 +29,7 @@ internal static class FieldPlots
         SweepResults results, Point point, MappedField field, string? heading, double from = double.NegativeInfinity)
     {
         var ramp = point.Ramp() is { Rate: > 0 } rising ? rising : null;
-        var (x, y) = (new Scale("site"), new Scale(ramp is null ? $"time {T}" : $"control {G}"));
+        var (x, y) = (new Scale("site") { Whole = true }, new Scale(ramp is null ? $"time {T}" : $"control {G}"));
         var plot = new Plot(x, y) { Heading = heading, Height = 190 };
         if (results.Histories(point.Index) is not [{ Frames: [var first, .., var last] } history, ..])
         {

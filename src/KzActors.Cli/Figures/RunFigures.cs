@@ -2,6 +2,7 @@ using KzActors.Cli.Figures.Drawing;
 using KzActors.Models;
 using KzActors.Observables;
 using KzActors.Theory;
+using OxyPlot;
 using static KzActors.Cli.Figures.Symbols;
 
 namespace KzActors.Cli.Figures;

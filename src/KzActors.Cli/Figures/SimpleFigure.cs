@@ -13,8 +13,11 @@ internal static class SimpleFigure
     {
         var y = new Scale(Lettering.Plain(yLabel), logY);
         y.Include(0);
-        var plot = new Plot(new Scale(Lettering.Plain(xLabel), logX), y) { Heading = Lettering.Plain(title) };
-        foreach (var (index, (label, points)) in series.Index())
+        var all = series.ToList();
+        bool whole = all.TrueForAll(each => each.Points.All(point => double.IsInteger(point.X)));
+        var x = new Scale(Lettering.Plain(xLabel), logX) { Whole = whole };
+        var plot = new Plot(x, y) { Heading = Lettering.Plain(title) };
+        foreach (var (index, (label, points)) in all.Index())
         {
             Datum[] data = [.. points.Select(point => new Datum(point.X, point.Y)).OrderBy(datum => datum.X)];
             plot.Line(data.Length > 1 ? data : [], Palette.Category(index))
@@ -24,24 +27,19 @@ internal static class SimpleFigure
         return new Figure(name, Lettering.Plain(title), "", plot);
     }
 
-    /// <summary>Horizontal bars, the first on top.</summary>
+    /// <summary>Horizontal bars, the first on top, each under its name.</summary>
     public static Figure Bars(string name, string title, string valueLabel, IEnumerable<(string Name, double Value)> bars)
     {
         var rows = bars.Reverse().ToList();
-        var names = new Scale("")
-        {
-            From = -0.6,
-            To = Math.Max(1, rows.Count) - 0.4,
-            Categories = [.. rows.Select(row => Lettering.Shorten(Lettering.Plain(row.Name), Plot.FontSize, 220))],
-        };
-        var plot = new Plot(new Scale(Lettering.Plain(valueLabel)) { From = 0 }, names)
+        var places = new Scale("") { From = -0.45, To = Math.Max(1, rows.Count) - 0.2, Bare = true };
+        var plot = new Plot(new Scale(Lettering.Plain(valueLabel)) { From = 0 }, places)
         {
             Heading = Lettering.Plain(title),
-            Height = 20 + 22 * rows.Count,
+            Height = 10 + 36 * Math.Max(1, rows.Count),
         };
         foreach (var (index, row) in rows.Index())
         {
-            plot.Bar(index, row.Value, Palette.Blue);
+            plot.Bar(index, row.Value, Palette.Blue, Lettering.Plain(row.Name));
         }
 
         return new Figure(name, Lettering.Plain(title), "", plot);

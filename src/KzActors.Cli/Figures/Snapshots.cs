@@ -43,13 +43,14 @@ internal static class Snapshots
             profile.Add(new Datum(site, values[site]));
         }
 
-        return new Plot(new Scale("site") { Padding = 0 }, new Scale(label)) { Heading = heading, Height = 150 }
+        return new Plot(
+            new Scale("site") { Padding = 0, Whole = true }, new Scale(label)) { Heading = heading, Height = 150 }
             .Line(profile.Thinned(), Palette.Blue, thickness: 1.1);
     }
 
     private static Plot Map(Side across, Side up, double[] values, string label, string? heading)
     {
-        static Scale Along(Side side) => new(side.Name) { From = -0.5, To = side.Sites - 0.5 };
+        static Scale Along(Side side) => new(side.Name) { From = -0.5, To = side.Sites - 0.5, Whole = true };
         return new Plot(Along(across), Along(up)) { Heading = heading, Height = HeightFor(across.Sites, up.Sites) }
             .Field(across.Sites, up.Sites, (x, y) => values[y * across.Sites + x], FieldPlots.Shades(label, [values]));
     }
@@ -59,7 +60,7 @@ internal static class Snapshots
     {
         var (width, height, depth) = (across.Sites, up.Sites, back.Sites);
         double shift = Recession * depth, right = width + shift, top = height + shift;
-        static Scale Bare(string name, double end) => new(name) { From = 0, To = end, Categories = [] };
+        static Scale Bare(string name, double end) => new(name) { From = 0, To = end, Bare = true };
         var plot = new Plot(Bare($"{across.Name}: {width} sites", right), Bare($"{up.Name}: {height} sites", top))
         {
             Heading = heading,

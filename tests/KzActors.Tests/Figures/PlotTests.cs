@@ -35,6 +35,10 @@ public sealed class PlotTests
         site, TimePlots.ShownSite(new History(0, [phi.Length], [new Frame(0, [], [.. phi.Select(Convert.ToDouble)])])));
 
     [Fact]
+    public void An_axis_that_counts_has_whole_ticks() =>
+        Assert.Equal(["1", "2"], new Scale("") { From = 0.9, To = 2.1, Whole = true }.Ticks(300, _ => 30).Labels);
+
+    [Fact]
     public void A_box_shows_its_front_top_and_right_faces()
     {
         // Each site's value is its depth.

@@ -127,16 +127,29 @@ internal sealed class Plot(Scale x, Scale y)
         return lower.Count > 1 ? Add(band) : this;
     }
 
-    /// <summary>A horizontal bar from zero.</summary>
-    public Plot Bar(double position, double length, OxyColor colour) => !Take(length, position) ? this : Add(
-        new RectangleAnnotation
+    /// <summary>A horizontal bar from zero, with its name above it. Positions are 1 apart.</summary>
+    public Plot Bar(double position, double length, OxyColor colour, string name)
+    {
+        const double Half = 0.2, NameSize = 12.5;
+        Add(new TextAnnotation
+        {
+            Text = Lettering.Shorten(name, NameSize, Figure.Width - 50),
+            FontSize = NameSize,
+            TextPosition = new DataPoint(0, position + Half),
+            TextHorizontalAlignment = HorizontalAlignment.Left,
+            TextVerticalAlignment = VerticalAlignment.Bottom,
+            Offset = new ScreenVector(5, 0),
+            StrokeThickness = 0,
+        });
+        return !Take(length, position) ? this : Add(new RectangleAnnotation
         {
             MinimumX = 0,
             MaximumX = length,
-            MinimumY = position - 0.35,
-            MaximumY = position + 0.35,
+            MinimumY = position - Half,
+            MaximumY = position + Half,
             Fill = colour,
         });
+    }
 
     /// <summary>A line across the whole plot, which does not widen the axes.</summary>
     public Plot Rule(LineAnnotationType direction, double at, OxyColor colour, LineStyle style, double thickness = 1) =>
@@ -153,7 +166,7 @@ internal sealed class Plot(Scale x, Scale y)
     /// <summary>Fills the plot with <c>value(column, row)</c>, from the lower left, and adds a colour bar.</summary>
     public Plot Field(int columns, int rows, Func<int, int, double> value, Scale shades)
     {
-        ColourBar = new Plot(new Scale("") { From = 0, To = 1, Categories = [] }, shades)
+        ColourBar = new Plot(new Scale("") { From = 0, To = 1, Bare = true }, shades)
             .Add(new RasterAnnotation(Raster.Of(1, 255, (_, row) => row, 0, 254)));
         return Add(new RasterAnnotation(Raster.Of(columns, rows, value, shades.Low, shades.High)));
     }

@@ -26,8 +26,11 @@ internal sealed class Scale(string label, bool logarithmic = false)
     /// <summary>The room left at each end that is not fixed, as a fraction of the range.</summary>
     public double Padding { get; init; } = 0.05;
 
-    /// <summary>Names for the positions 0, 1, 2..., shown instead of numbers.</summary>
-    public IReadOnlyList<string>? Categories { get; init; }
+    /// <summary>For an axis with no ticks.</summary>
+    public bool Bare { get; init; }
+
+    /// <summary>For an axis that counts, and so has no ticks between whole numbers.</summary>
+    public bool Whole { get; init; }
 
     public double Low => From ?? Unwarp(Extent().Low);
 
@@ -62,9 +65,8 @@ internal sealed class Scale(string label, bool logarithmic = false)
     public double At(double fraction) => Unwarp(Warp(Low) + fraction * (Warp(High) - Warp(Low)));
 
     /// <param name="room">The least distance between neighbouring ticks, for a set of labels.</param>
-    public Ticks Ticks(double length, Func<Ticks, double> room) => Categories is { } names
-        ? new([.. names.Select((_, index) => (double)index)], [.. names], [])
-        : Drawing.Ticks.For(this, length, room);
+    public Ticks Ticks(double length, Func<Ticks, double> room) =>
+        Bare ? new([], [], []) : Drawing.Ticks.For(this, length, room);
 
     public Axis ToAxis(AxisPosition position, Ticks ticks, double length)
     {

@@ -14,6 +14,12 @@ internal sealed record Ticks(List<double> Major, List<string> Labels, List<doubl
         Ticks? chosen = null;
         foreach (var ticks in Candidates(scale))
         {
+            if (scale.Whole && ticks.Major.Count > 1 && !ticks.Major.TrueForAll(IsWhole))
+            {
+                continue;
+            }
+
+            ticks.Minor.RemoveAll(value => scale.Whole && !IsWhole(value));
             if (chosen is not null && ticks.Major.Count < 2)
             {
                 break;
@@ -46,6 +52,8 @@ internal sealed record Ticks(List<double> Major, List<string> Labels, List<doubl
 
         return widest;
     }
+
+    private static bool IsWhole(double value) => Math.Abs(value - Math.Round(value)) < 1e-6;
 
     /// <summary>Ever sparser, without end.</summary>
     private static IEnumerable<Ticks> Candidates(Scale scale)
