@@ -15,7 +15,7 @@ internal static class RunReport
         Shortfalls.Warn(page, results);
         page.Section("Results");
         ResultTables.Write(page, results);
-        page.Figures(new TrendFigures(results).All());
+        page.Figures(new TrendFigures(results).All().Where(figure => !figure.IsEmpty));
         if (results.Sweep.Model.OrderParameter is not null)
         {
             page.Section("Freeze-out and theory");
@@ -29,18 +29,18 @@ internal static class RunReport
             Exponents.Write(page, results);
         }
 
-        void Gallery(string heading, List<Figure> drawn)
+        void Gallery(string heading, IEnumerable<Figure> candidates)
         {
-            if (drawn.Count > 0)
+            if (candidates.Where(figure => !figure.IsEmpty).ToList() is [_, ..] drawn)
             {
                 page.Section(heading);
                 page.Figures(drawn);
             }
         }
 
-        Gallery("Time series", [.. figures.TimeSeries()]);
-        Gallery("Patterns", [.. figures.Patterns()]);
-        Gallery("One replica", [.. figures.Sites()]);
+        Gallery("Time series", figures.TimeSeries());
+        Gallery("Patterns", figures.Patterns());
+        Gallery("One replica", figures.Sites());
         page.Section("What was run");
         Setup.Write(page, directory, results.Sweep);
         page.Save();

@@ -17,6 +17,7 @@ public sealed class RunReportTests : Workspace
     [InlineData(Small + "lattice.size = [4, 3]", "4 × 3 sites", "species-1 snapshot site")]
     [InlineData(Small + "lattice.size = [1, 5]", "1 × 5 sites", "species-1 space-time site")]
     [InlineData(Small + "lattice.size = [4, 3, 2]", "Three faces", "species-1 snapshot site")]
+    [InlineData(Small + "time.end = 0", "at the last sample", "species-1")]
     [InlineData(Small + "observe.histories = []", "What was run", "species-1")]
     [InlineData(
         Small + "order-parameter = \"A - k\", control = t", "Nothing can freeze out",
@@ -37,6 +38,13 @@ public sealed class RunReportTests : Workspace
         Assert.Contains(says, page.Text);
         Assert.DoesNotContain("no data", page.Text);
         Assert.Equal(figures.Split(' '), page.Figures);
+    }
+
+    [Fact]
+    public async Task An_order_parameter_that_is_never_defined_leaves_out_its_figures()
+    {
+        var page = await Run(Small + "parameters.k = 0, species.A.initial = 0, order-parameter = \"A / A\"");
+        Assert.Empty(page.Figures.Intersect(["order-parameter", "structure-factor"]));
     }
 
     [Fact]

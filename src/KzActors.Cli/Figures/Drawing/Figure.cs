@@ -13,6 +13,7 @@ internal sealed class Figure
     public Figure(string name, string title, string caption, params Plot[] plots)
     {
         (Name, Title, Caption) = (name, title, caption);
+        IsEmpty = Array.TrueForAll(plots, plot => plot.IsEmpty);
         var canvas = new Canvas();
         height = PlotStack.Draw(canvas, plots);
         marks = canvas.Marks;
@@ -24,6 +25,8 @@ internal sealed class Figure
     public string Title { get; }
 
     public string Caption { get; }
+
+    public bool IsEmpty { get; }
 
     public string Svg { get; }
 

@@ -33,8 +33,8 @@ internal static class PlotStack
         {
             if (plot.Heading is { } heading)
             {
-                Write(canvas, left, top + 6, Lettering.Shorten(heading, Plot.FontSize, Figure.Width - left),
-                    Plot.FontSize);
+                double room = plot.ColourBar is null ? Figure.Width - left : width + BarGap + BarWidth;
+                Write(canvas, left, top + 6, Lettering.Shorten(heading, Plot.FontSize, room), Plot.FontSize);
                 top += HeadingRow - 4;
             }
 
