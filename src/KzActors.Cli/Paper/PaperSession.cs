@@ -42,9 +42,8 @@ internal sealed class PaperSession : IDisposable
         call.Output.WriteLine($"Finished in {Names.OfSeconds(Stopwatch.GetElapsedTime(started).TotalSeconds)}. "
             + $"Open {Path.Combine(paper.Root, Page.FileName)}; the nine figures are in "
             + $"{Path.Combine(paper.Root, Page.FigureDirectory)}.");
-        return results.Values.Count(each => ResultTable.PrintFailures(call.Error, each)) > 0
-            ? ExitCode.Failed
-            : ExitCode.Finished;
+        var failed = results.Values.Where(each => ResultTable.PrintFailures(call.Error, each)).ToList();
+        return failed is [] ? ExitCode.Finished : ExitCode.Failed;
     }
 
     public void Dispose()
