@@ -5,6 +5,10 @@ namespace KzActors.Actors;
 /// <summary>The coordinator's accounts: how far each batch has come, how often it has failed, and what it all cost.</summary>
 internal sealed class Ledger
 {
+    /// <summary>Before one of these has passed, the pace is mostly that of starting up.</summary>
+    private const double FirstForecastFraction = 0.02;
+    private static readonly TimeSpan FirstForecastTime = TimeSpan.FromSeconds(10);
+
     private readonly BatchPlan plan;
     private readonly int replicasPerPoint;
     private readonly Standing before;
@@ -103,6 +107,7 @@ internal sealed class Ledger
         // The pace is measured only while there are nodes, so that waiting for workers does not distort it.
         baseline = nodes == 0 ? null : baseline ?? (now, fraction);
         double seconds = baseline is var (then, from) && fraction > from
+            && (fraction - from >= FirstForecastFraction || now - then >= FirstForecastTime)
             ? (now - then).TotalSeconds * (1 - fraction) / (fraction - from)
             : double.PositiveInfinity;
         return new()

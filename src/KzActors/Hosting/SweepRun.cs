@@ -43,11 +43,18 @@ internal static class SweepRun
             "kz {Version} runs {Model}: {Points} points, {Replicas} replicas, seed {Seed}; {Finished} batches were finished before",
             RunStore.ProgramVersion, sweep.Model.Name, sweep.PointCount, sweep.Replicas, sweep.Seed, earlier.Finished.Count);
 
+        using var ended = CancellationTokenSource.CreateLinkedTokenSource(interrupted);
+        var theory = run.Path is null ? Task.CompletedTask : Predict(results, ended.Token);
         long started = Stopwatch.GetTimestamp();
         LatticeStatistics statistics;
         try
         {
             statistics = await Coordinate(campaign, pool, progress, interrupted).ConfigureAwait(false);
+        }
+        catch
+        {
+            await ended.CancelAsync().ConfigureAwait(false);
+            throw;
         }
         finally
         {
@@ -65,12 +72,28 @@ internal static class SweepRun
             statistics.Overshoots, statistics.Messages);
         if (run.Path is not null)
         {
+            // Should a theory throw, it does so again when its file is written, which is after the tables.
+            await theory.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            interrupted.ThrowIfCancellationRequested();
             ResultFiles.Write(run.Path, results);
         }
 
         run.Store.MarkComplete();
         return new RunOutcome(results, statistics, elapsed);
     }
+
+    /// <summary>Beside the simulation, since a cluster's coordinator is idle then and many points take long.</summary>
+    private static Task Predict(SweepResults results, CancellationToken stop) => Task.Factory.StartNew(
+        () =>
+        {
+            for (int point = 0; point < results.Sweep.PointCount && !stop.IsCancellationRequested; point++)
+            {
+                results.Theory(point);
+            }
+        },
+        stop,
+        TaskCreationOptions.LongRunning,
+        TaskScheduler.Default);
 
     /// <summary>Folds what was finished before, and puts back into the plan whatever deserves another try.</summary>
     private static SweepResults Recover(RunDirectory run, ILogger log)

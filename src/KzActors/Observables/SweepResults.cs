@@ -3,7 +3,8 @@ using KzActors.Theory;
 
 namespace KzActors.Observables;
 
-/// <summary>Folds a sweep's batches, in any order, into its results. Not thread-safe.</summary>
+/// <summary>Folds a sweep's batches, in any order, into its results.</summary>
+/// <remarks>Not thread-safe, except that one thread may ask for theory while another folds.</remarks>
 internal sealed class SweepResults(Sweep sweep)
 {
     private readonly PointResults?[] points = new PointResults?[sweep.PointCount];
