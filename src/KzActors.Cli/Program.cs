@@ -24,7 +24,9 @@ internal static class Program
         ChaosCommand.Create(),
     ];
 
-    /// <summary>Runs one command line. Results go to <paramref name="output"/>, all else to <paramref name="error"/>.</summary>
+    /// <summary>
+    /// Runs one command line. Results go to <paramref name="output"/>, all else to <paramref name="error"/>.
+    /// </summary>
     public static async Task<int> RunAsync(string[] arguments, TextWriter output, TextWriter error)
     {
         CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;

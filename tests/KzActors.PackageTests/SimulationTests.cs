@@ -33,7 +33,8 @@ public sealed class SimulationTests : IDisposable
     public async Task Two_models_run_at_once_as_they_do_alone()
     {
         Simulation[] both = [Immigration().Build(), Simulation.Parse(Quench)];
-        static IEnumerable<double> Means(SimulationResults results) => results.Points[0].Series("A").Select(mean => mean!.Mean);
+        static IEnumerable<double> Means(SimulationResults results) =>
+            results.Points[0].Series("A").Select(mean => mean!.Mean);
 
         var together = await Task.WhenAll(both.Select(simulation => simulation.RunAsync()));
         foreach (var (simulation, results) in both.Zip(together))
@@ -57,7 +58,8 @@ public sealed class SimulationTests : IDisposable
         Assert.Equal(
             rows.Skip(1).Select(row => double.Parse(row[column], CultureInfo.InvariantCulture)),
             results.Points.Select(point => point.GHat!.Mean));
-        Assert.All(results.Points, point => Assert.Equal(point.Frozen, point.Replicas.Count(replica => replica.GHat > 0)));
+        Assert.All(
+            results.Points, point => Assert.Equal(point.Frozen, point.Replicas.Count(replica => replica.GHat > 0)));
         Assert.Contains(results.Fits, fit => fit is { Observable: "g_hat", Parameter: "mu", Exponent: > 0 });
         Assert.Equal(results.Points[2].Gamma, (await Simulation.ResumeAsync(run)).Points[2].Gamma);
     }
@@ -74,7 +76,8 @@ public sealed class SimulationTests : IDisposable
     [Fact]
     public async Task Mistakes_name_their_cause()
     {
-        Assert.Contains("replicas", Assert.Throws<InputException>(() => Simulation.Parse($"{Quench}\nreplicsa = 2")).Message);
+        Assert.Contains(
+            "replicas", Assert.Throws<InputException>(() => Simulation.Parse($"{Quench}\nreplicsa = 2")).Message);
         var results = await Immigration().Reaction("odd", "1 - t", ("A", 1)).Build().RunAsync();
         Assert.Contains("odd", results.Points[0].Failure);
     }
@@ -92,7 +95,8 @@ public sealed class SimulationTests : IDisposable
     {
         using var stop = new CancellationTokenSource();
         var watch = new Watch(beyond, stop);
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => run(new() { Directory = directory, Progress = watch }, stop.Token));
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(
+            () => run(new() { Directory = directory, Progress = watch }, stop.Token));
         return watch.Fraction;
     }
 

@@ -11,7 +11,10 @@ internal static class CheckCommand
     public static Command Create()
     {
         var (file, set, threadCount) = (Options.Sweep(), Options.Set(), Options.Threads());
-        var command = new Command("check", "Validate a sweep, and estimate its time, memory and disk space.") { file, set, threadCount };
+        var command = new Command("check", "Validate a sweep, and estimate its time, memory and disk space.")
+        {
+            file, set, threadCount,
+        };
         command.SetAction(Call.Action(call =>
         {
             var sweep = SweepReader.ReadFile(call.Value(file), call.Value(set) ?? []);
@@ -20,7 +23,8 @@ internal static class CheckCommand
             needs.RefuseIfTooLarge(simulatesHere: true);
 
             var (model, lattice) = (sweep.Model, sweep.Lattice);
-            string swept = string.Join(" x ", sweep.Axes.Select(axis => $"{axis.Values.Length} of {model.Parameters[axis.Parameter].Name}"));
+            string swept = string.Join(
+                " x ", sweep.Axes.Select(axis => $"{axis.Values.Length} of {model.Parameters[axis.Parameter].Name}"));
             call.Output.WriteLine($"{call.Value(file)} is valid.");
             call.Output.WriteLine();
             TextTable.Print(call.Output,
@@ -30,11 +34,14 @@ internal static class CheckCommand
                 ["points", sweep.Axes.IsEmpty ? "1" : $"{sweep.PointCount} ({swept})"],
                 ["replicas", $"{sweep.Replicas} a point, with up to {needs.MostSamples} samples each"],
                 ["method", sweep.Method.ToString().ToLowerInvariant()],
-                ["batches", $"{needs.Batches} of up to {needs.Layout.ReplicasPerBatch} replica(s), {needs.BatchesAtOnce} at a time"],
+                ["batches", $"{needs.Batches} of up to {needs.Layout.ReplicasPerBatch} replica(s), "
+                    + $"{needs.BatchesAtOnce} at a time"],
                 ["site actors", $"each has {string.Join(" x ", needs.Layout.Block)} site(s)"],
-                ["time", $"roughly {Names.OfSeconds(needs.Seconds)} on {threads} thread(s)" + (sweep.Time.StopsAtFreezeOut ? ", less if replicas freeze out early" : "")],
+                ["time", $"roughly {Names.OfSeconds(needs.Seconds)} on {threads} thread(s)"
+                    + (sweep.Time.StopsAtFreezeOut ? ", less if replicas freeze out early" : "")],
                 ["memory", $"about {Names.OfBytes(needs.Memory)}"],
-                ["disk", $"about {Names.OfBytes(needs.Disk)}, and up to {Names.OfBytes(needs.Checkpoints)} for checkpoints"],
+                ["disk", $"about {Names.OfBytes(needs.Disk)}, "
+                    + $"and up to {Names.OfBytes(needs.Checkpoints)} for checkpoints"],
             ]);
             return ExitCode.Finished;
         }));

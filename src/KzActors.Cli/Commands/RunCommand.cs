@@ -11,7 +11,10 @@ internal static class RunCommand
     public static Command Create()
     {
         var (file, directory, set, overwrite) = (Options.Sweep(), Options.Out(), Options.Set(), Options.Overwrite());
-        var command = new Command("run", "Simulate a sweep, and write its tables, figures and report.") { file, directory, set, overwrite };
+        var command = new Command("run", "Simulate a sweep, and write its tables, figures and report.")
+        {
+            file, directory, set, overwrite,
+        };
         var nodes = new NodeOptions();
         nodes.AddTo(command);
         command.SetAction(Call.Action(async call =>

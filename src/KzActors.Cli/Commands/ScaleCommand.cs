@@ -17,7 +17,8 @@ internal sealed class ScaleCommand
     private readonly Option<string[]> set = Options.Set();
     private readonly Option<string> blocks = List("--sites-per-actor", "Blocks to try, as in 1,64,16x4,all,auto.");
     private readonly Option<string> batches = List("--replicas-per-batch", "Batch sizes to try, as in 16,64,auto.");
-    private readonly Option<string> threads = List("--threads", "Thread counts to try. With workers they count for each.");
+    private readonly Option<string> threads =
+        List("--threads", "Thread counts to try. With workers they count for each.");
     private readonly Option<string> workers = List("--local-workers", "Numbers of worker processes to try. 0 is none.");
     private readonly Option<string> placements = List("--placement", "Placements to try on workers: replicas,lattice.");
 
@@ -61,8 +62,8 @@ internal sealed class ScaleCommand
         string path = call.Value(directory)!;
         OutputDirectory.CreateEmpty(path);
         call.Error.WriteLine(
-            $"Each setting runs the whole sweep: roughly {Names.OfSeconds(new Footprint(sweep, 1).Seconds)} on one thread. "
-            + "Ctrl-C keeps what has been measured.");
+            $"Each setting runs the whole sweep: roughly {Names.OfSeconds(new Footprint(sweep, 1).Seconds)} "
+            + "on one thread. Ctrl-C keeps what has been measured.");
 
         await using var bench = new Bench(call, path);
         var report = new ScaleReport(bench.Trials);

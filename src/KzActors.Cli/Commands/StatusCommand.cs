@@ -25,14 +25,16 @@ internal static class StatusCommand
         return command;
     }
 
-    private static string[] Outline(PaperDirectory paper, PaperRun run) => paper.Prepared && RunDirectory.Exists(paper.PathOf(run))
-        ?
-        [
-            run.Directory,
-            .. Describe(paper.Root, RunStatus.Read(paper.PathOf(run)))
-                .Where(row => row[0] is "progress" or "state").Select(row => row[1]).Reverse(),
-        ]
-        : [run.Directory, "", "not started"];
+    private static string[] Outline(PaperDirectory paper, PaperRun run)
+    {
+        if (!paper.Prepared || !RunDirectory.Exists(paper.PathOf(run)))
+        {
+            return [run.Directory, "", "not started"];
+        }
+
+        var facts = Describe(paper.Root, RunStatus.Read(paper.PathOf(run))).ToLookup(row => row[0], row => row[1]);
+        return [run.Directory, .. facts["progress"], .. facts["state"]];
+    }
 
     private static IEnumerable<string[]> Describe(string path, RunStatus status)
     {

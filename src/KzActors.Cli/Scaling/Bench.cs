@@ -38,7 +38,8 @@ internal sealed class Bench(Call call, string directory) : IAsyncDisposable
             long before = NetworkBytes;
             using var run = RunDirectory.InMemory(arranged);
             var (results, cost, elapsed) = await ProgressDisplay.ShowAsync(
-                call, $"setting {number}", run.Sweep, progress => SweepRun.RunAsync(run, pool!, log, progress, call.Interrupted));
+                call, $"setting {number}", run.Sweep,
+                progress => SweepRun.RunAsync(run, pool!, log, progress, call.Interrupted));
             if (ResultTable.PrintFailures(call.Error, results))
             {
                 throw new CommandException("A sweep with a failed point cannot be timed.", ExitCode.Failed);

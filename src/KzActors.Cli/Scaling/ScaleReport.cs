@@ -36,7 +36,8 @@ internal sealed class ScaleReport(IReadOnlyList<Trial> trials)
         if (trials.Where(trial => !trial.SameBytes).Select(trial => trial.Number).ToList() is [_, ..] odd)
         {
             output.WriteLine(
-                $"The results of setting {string.Join(", ", odd)} DIFFER from the first's. Please report this, with the directory.");
+                $"The results of setting {string.Join(", ", odd)} DIFFER from the first's. "
+                + "Please report this, with the directory.");
             return;
         }
 
@@ -68,7 +69,8 @@ internal sealed class ScaleReport(IReadOnlyList<Trial> trials)
         Bars("lane-use", "Vector lanes in use", "%", trial => 100 * trial.LaneUse);
         Bars("imbalance", "Imbalance", "busiest site actor over the mean", trial => trial.Cost.Imbalance);
         Lines("by-threads", "threads in all", trial => trial.Split.Cores, log: false, trial =>
-            $"block {trial.Arrangement.SitesPerActor ?? "as given"}, batch {trial.Arrangement.ReplicasPerBatch ?? "as given"}"
+            $"block {trial.Arrangement.SitesPerActor ?? "as given"}, "
+            + $"batch {trial.Arrangement.ReplicasPerBatch ?? "as given"}"
             + (trial.Split.PlacementName is { } placement ? $", workers by {placement}" : ""));
         Lines("by-block", "sites per actor", trial => trial.Split.Sites, log: true, trial =>
             $"batch {trial.Arrangement.ReplicasPerBatch ?? "as given"}, {trial.Split.Nodes}");
@@ -93,8 +95,11 @@ internal sealed class ScaleReport(IReadOnlyList<Trial> trials)
     }
 
     /// <summary>After the first, a bar has room only for what differs from it.</summary>
-    private string Label(Trial trial) => $"{trial.Number}: "
-        + string.Join(", ", trial.Split.Traits.Except(trial.Number == 1 ? [] : trials[0].Split.Traits).DefaultIfEmpty("as 1"));
+    private string Label(Trial trial)
+    {
+        var traits = trial.Split.Traits.Except(trial.Number == 1 ? [] : trials[0].Split.Traits);
+        return $"{trial.Number}: {string.Join(", ", traits.DefaultIfEmpty("as 1"))}";
+    }
 
     private double SpeedUp(Trial trial) => trials[0].Seconds / trial.Seconds;
 

@@ -22,7 +22,9 @@ internal sealed class Call : IDisposable
 
     public RunLog Log => log ??= new RunLog(line => (Say ?? Error.WriteLine)(line));
 
-    /// <summary>Takes the log's messages for the user while something else, such as a progress bar, owns the terminal.</summary>
+    /// <summary>
+    /// Takes the log's messages for the user while something else, such as a progress bar, owns the terminal.
+    /// </summary>
     public Action<string>? Say { get; set; }
 
     /// <summary>
@@ -45,7 +47,8 @@ internal sealed class Call : IDisposable
         }
     };
 
-    public static Func<ParseResult, Task<int>> Action(Func<Call, int> action) => Action(call => Task.FromResult(action(call)));
+    public static Func<ParseResult, Task<int>> Action(Func<Call, int> action) =>
+        Action(call => Task.FromResult(action(call)));
 
     public T? Value<T>(Option<T> option) => Arguments.GetValue(option);
 
@@ -70,9 +73,11 @@ internal sealed class Call : IDisposable
             InsufficientMemoryException => ($"kz: {failure.Message}", ExitCode.BadInput),
             CommandException known => ($"kz: {failure.Message}", known.Code),
             ClusterException known => ($"kz: {failure.Message}", known.BadInput ? ExitCode.BadInput : ExitCode.Failed),
-            IOException or UnauthorizedAccessException or InvalidDataException => ($"kz: {failure.Message}", ExitCode.Failed),
+            IOException or UnauthorizedAccessException or InvalidDataException =>
+                ($"kz: {failure.Message}", ExitCode.Failed),
             OutOfMemoryException => ("kz: out of memory.", ExitCode.Failed),
-            _ => ($"kz: internal error; please report it with what follows.{Environment.NewLine}{failure}", ExitCode.Failed),
+            _ =>
+                ($"kz: internal error; please report it with what follows.{Environment.NewLine}{failure}", ExitCode.Failed),
         };
         log?.Logger.Debug(failure, "Stopped with exit code {Code}", code);
         Error.WriteLine(message);

@@ -13,7 +13,8 @@ internal static class ProgressDisplay
     public static Task<T> ShowAsync<T>(Call call, string name, Sweep sweep, Func<Action<Standing>, Task<T>> work)
     {
         long replicas = (long)sweep.PointCount * sweep.Replicas;
-        return call.Error == Console.Error && !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb"
+        return call.Error == Console.Error && !Console.IsErrorRedirected
+            && Environment.GetEnvironmentVariable("TERM") != "dumb"
             ? Bar(call, name, replicas, work)
             : work(Lines(call, name, replicas));
     }
@@ -42,7 +43,8 @@ internal static class ProgressDisplay
 
     private static async Task<T> Bar<T>(Call call, string name, long replicas, Func<Action<Standing>, Task<T>> work)
     {
-        var console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(call.Error), Interactive = InteractionSupport.Yes });
+        var console =
+            AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(call.Error), Interactive = InteractionSupport.Yes });
         call.Say = console.WriteLine;
         try
         {
@@ -55,8 +57,9 @@ internal static class ProgressDisplay
                     return work(now =>
                     {
                         bar.Value = now.Fraction;
-                        bar.Description = Markup.Escape(
-                            $"{name}: {(call.Interrupted.IsCancellationRequested ? "checkpointing" : Describe(now, replicas) + Waiting(now))}");
+                        bar.Description = Markup.Escape(call.Interrupted.IsCancellationRequested
+                            ? $"{name}: checkpointing"
+                            : $"{name}: {Describe(now, replicas)}{Waiting(now)}");
                     });
                 });
         }
@@ -66,5 +69,6 @@ internal static class ProgressDisplay
         }
     }
 
-    private static string Waiting(Standing now) => now is { Nodes: 0, Fraction: < 0.999999, Elapsed.TotalSeconds: > 1 } ? ", waiting for workers" : "";
+    private static string Waiting(Standing now) =>
+        now is { Nodes: 0, Fraction: < 0.999999, Elapsed.TotalSeconds: > 1 } ? ", waiting for workers" : "";
 }

@@ -13,12 +13,15 @@ internal static class ResultTable
     {
         var (sweep, model) = (results.Sweep, results.Sweep.Model);
         output.WriteLine(
-            $"{model.Name}: {sweep.Replicas} replica{(sweep.Replicas == 1 ? "" : "s")} on {string.Join(" x ", sweep.Lattice.Size)} "
-            + $"site{(sweep.Lattice.Sites == 1 ? "" : "s")}{(sweep.Replicas == 1 ? "" : "; means ± standard errors")}");
+            $"{model.Name}: {sweep.Replicas} replica{(sweep.Replicas == 1 ? "" : "s")} "
+            + $"on {string.Join(" x ", sweep.Lattice.Size)} site{(sweep.Lattice.Sites == 1 ? "" : "s")}"
+            + (sweep.Replicas == 1 ? "" : "; means ± standard errors"));
         output.WriteLine();
 
         // A model with no order parameter has only its populations to show.
-        string[] species = model.OrderParameter is null ? [.. model.Species.Take(MostSpecies).Select(s => $"final {s.Name}")] : [];
+        string[] species = model.OrderParameter is null
+            ? [.. model.Species.Take(MostSpecies).Select(s => $"final {s.Name}")]
+            : [];
         TextTable.Print(output,
         [
             [
@@ -65,7 +68,7 @@ internal static class ResultTable
         string format = $"F{Math.Max(decimals, 0)}";
         return decimals > 8 || Math.Abs(mean) >= 1e12
             ? string.Create(CultureInfo.InvariantCulture, $"{mean:g6} ± {se:g2}")
-            : $"{mean.ToString(format, CultureInfo.InvariantCulture)} ± {se.ToString(format, CultureInfo.InvariantCulture)}";
+            : string.Join(" ± ", ((double[])[mean, se]).Select(x => x.ToString(format, CultureInfo.InvariantCulture)));
     }
 
     private static string WithError(Estimate? estimate) => WithError(estimate?.Mean, estimate?.Se);
@@ -85,9 +88,20 @@ internal static class ResultTable
 
     private static string[] Cells(SweepResults results, FitRow fit)
     {
-        string name = fit.Observable switch { "g_hat" => "ĝ", "rho" => "ρ", "rho_raw" => "raw ρ", "gamma" => "Γ", var other => other };
+        string name = fit.Observable switch
+        {
+            "g_hat" => "ĝ",
+            "rho" => "ρ",
+            "rho_raw" => "raw ρ",
+            "gamma" => "Γ",
+            var other => other,
+        };
         var held = Names.Of(results.Sweep, fit.Points[0]).Split(", ").Where((_, axis) => axis != fit.Axis);
-        return [$"{name} against {fit.Parameter}", string.Join(", ", held), $"{fit.Exponent:0.000}", $"{fit.Low:0.000} to {fit.High:0.000}"];
+        return
+        [
+            $"{name} against {fit.Parameter}", string.Join(", ", held),
+            $"{fit.Exponent:0.000}", $"{fit.Low:0.000} to {fit.High:0.000}",
+        ];
     }
 
     private static void More(TextWriter output, int count, string file)

@@ -42,7 +42,8 @@ internal sealed class Session(Call call, INodePool pool) : IAsyncDisposable
         ResultTable.Print(call.Output, outcome.Results);
         RunReport.Write(run.Path, outcome.Results);
         call.Output.WriteLine();
-        call.Output.WriteLine($"Simulated in {Names.OfSeconds(outcome.Elapsed.TotalSeconds)}. Results are in {run.Path}; start with report.html.");
+        call.Output.WriteLine($"Simulated in {Names.OfSeconds(outcome.Elapsed.TotalSeconds)}. "
+            + $"Results are in {run.Path}; start with report.html.");
         return ResultTable.PrintFailures(call.Error, outcome.Results) ? ExitCode.Failed : ExitCode.Finished;
     }
 
@@ -55,5 +56,6 @@ internal sealed class Session(Call call, INodePool pool) : IAsyncDisposable
         : $"'{path.Replace("'", @"'\''")}'";
 
     private Task<RunOutcome> SimulateAsync(RunDirectory run) => ProgressDisplay.ShowAsync(
-        call, run.Sweep.Model.Name, run.Sweep, progress => SweepRun.RunAsync(run, pool, call.Log, progress, call.Interrupted));
+        call, run.Sweep.Model.Name, run.Sweep,
+        progress => SweepRun.RunAsync(run, pool, call.Log, progress, call.Interrupted));
 }

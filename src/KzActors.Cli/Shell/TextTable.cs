@@ -11,7 +11,8 @@ internal static class TextTable
             .ToList();
         foreach (string[] row in rows)
         {
-            output.WriteLine(string.Join("  ", columns.Select(column => row[column.Index].PadRight(column.Width))).TrimEnd());
+            output.WriteLine(
+                string.Join("  ", columns.Select(column => row[column.Index].PadRight(column.Width))).TrimEnd());
         }
     }
 }

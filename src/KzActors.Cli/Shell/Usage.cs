@@ -25,12 +25,12 @@ internal static class Usage
         var words = parsed.CommandResult.Children.OfType<System.CommandLine.Parsing.ArgumentResult>()
             .SelectMany(argument => argument.Tokens.Select(token => token.Value))
             .Concat(parsed.UnmatchedTokens);
+        var options = command.Options.Where(option => !option.Hidden).Select(option => option.Name);
         IEnumerable<string> messages = (words.FirstOrDefault(word => word.StartsWith('-')), parsed.UnmatchedTokens) switch
         {
             (_, [var word, ..]) when command is RootCommand && !word.StartsWith('-') =>
                 [$"there is no command '{word}'.{Spelling.Hint(word, command.Subcommands.Select(other => other.Name))}"],
-            ({ } word, _) =>
-                [$"there is no option '{word}'.{Spelling.Hint(word.Split('=')[0], command.Options.Where(o => !o.Hidden).Select(o => o.Name))}"],
+            ({ } word, _) => [$"there is no option '{word}'.{Spelling.Hint(word.Split('=')[0], options)}"],
             _ => parsed.Errors.Select(e => e.Message).Distinct(),
         };
         foreach (string message in messages)

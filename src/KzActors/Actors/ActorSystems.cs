@@ -15,7 +15,8 @@ internal static class ActorSystems
     /// <summary>One of the files embedded from hocon/akka. Users' text never reaches Akka's parser.</summary>
     public static Config Settings(string file)
     {
-        using var reader = new StreamReader(typeof(ActorSystems).Assembly.GetManifestResourceStream($"hocon/akka/{file}")!);
+        using var reader =
+            new StreamReader(typeof(ActorSystems).Assembly.GetManifestResourceStream($"hocon/akka/{file}")!);
         return ConfigurationFactory.ParseString(reader.ReadToEnd());
     }
 
@@ -37,14 +38,17 @@ internal static class ActorSystems
         return system;
     }
 
-    /// <summary>Akka's own words are for run.log. What a user must know is said by the coordinator or the cluster.</summary>
+    /// <summary>
+    /// Akka's own words are for run.log. What a user must know is said by the coordinator or the cluster.
+    /// </summary>
     private sealed class LogRelay(ILogger log) : UntypedActor
     {
         protected override void OnReceive(object message)
         {
             if (message is Akka.Event.LogEvent entry)
             {
-                log.Write(LogEventLevel.Debug, entry.Cause, "Akka, {Source:l}: {Text:l}", entry.LogSource, $"{entry.Message}");
+                log.Write(
+                    LogEventLevel.Debug, entry.Cause, "Akka, {Source:l}: {Text:l}", entry.LogSource, $"{entry.Message}");
             }
         }
     }

@@ -8,7 +8,9 @@ namespace KzActors.Actors;
 /// </summary>
 internal sealed class BatchPlan
 {
-    /// <summary>With more points than this, one long batch at the end costs less than estimating them all would.</summary>
+    /// <summary>
+    /// With more points than this, one long batch at the end costs less than estimating them all would.
+    /// </summary>
     public const int MostRankedPoints = 256;
 
     private readonly Sweep sweep;
@@ -36,7 +38,8 @@ internal sealed class BatchPlan
 
         dropped = [.. earlier.Faults.Keys];
         returned = new(earlier.Checkpointed.Keys);
-        gaps = Gaps(points, earlier.Finished.Concat(earlier.Checkpointed.Keys).ToLookup(batch => batch.Point)).GetEnumerator();
+        gaps = Gaps(points, earlier.Finished.Concat(earlier.Checkpointed.Keys).ToLookup(batch => batch.Point))
+            .GetEnumerator();
     }
 
     public bool IsEmpty

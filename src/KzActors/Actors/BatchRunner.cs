@@ -67,7 +67,8 @@ internal sealed class BatchRunner(Func<string, Sweep> readSweep, IActorRef uplin
         {
             if (point?.Index != attempt.Batch.Point)
             {
-                point = (sweep ?? throw new InvalidOperationException("No sweep has been loaded.")).Value.PointAt(attempt.Batch.Point);
+                point = (sweep ?? throw new InvalidOperationException("No sweep has been loaded."))
+                    .Value.PointAt(attempt.Batch.Point);
             }
         }
         catch (Exception cause)
@@ -87,7 +88,9 @@ internal sealed class BatchRunner(Func<string, Sweep> readSweep, IActorRef uplin
         uplink.Tell(new AttemptStarted(attempt, order.Part));
     }
 
-    /// <summary>A supervisor stops only after its last news. The other parts stop when their supervisor says so.</summary>
+    /// <summary>
+    /// A supervisor stops only after its last news. The other parts stop when their supervisor says so.
+    /// </summary>
     private void Stopped(IActorRef actor)
     {
         if (running.Values.Any(lattice => lattice.Actor.Equals(actor) && lattice.Order.Part == 0))

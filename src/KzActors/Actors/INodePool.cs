@@ -17,7 +17,9 @@ internal interface INodePool : IAsyncDisposable
     /// </summary>
     void Attach(IActorRef coordinator);
 
-    /// <summary>Says that no sweep is left, so that workers exit. Without it they wait for the run to be resumed.</summary>
+    /// <summary>
+    /// Says that no sweep is left, so that workers exit. Without it they wait for the run to be resumed.
+    /// </summary>
     void Finish();
 }
 

@@ -2,7 +2,9 @@ using KzActors.Models;
 
 namespace KzActors.Actors;
 
-/// <summary>The coordinator's accounts: how far each batch has come, how often it has failed, and what it all cost.</summary>
+/// <summary>
+/// The coordinator's accounts: how far each batch has come, how often it has failed, and what it all cost.
+/// </summary>
 internal sealed class Ledger
 {
     /// <summary>Before one of these has passed, the pace is mostly that of starting up.</summary>
@@ -40,7 +42,9 @@ internal sealed class Ledger
         }
     }
 
-    /// <summary>Summed over the batches finished by this process; the imbalance is their mean, weighted by time.</summary>
+    /// <summary>
+    /// Summed over the batches finished by this process; the imbalance is their mean, weighted by time.
+    /// </summary>
     public LatticeStatistics Statistics { get; private set; } = new();
 
     private double UnderWay => begun.Sum(pair => pair.Value.Fraction * pair.Key.Replicas);
@@ -79,7 +83,9 @@ internal sealed class Ledger
             Bytes = sum.Bytes + cost.Bytes,
             BusySeconds = busy,
             WaitingSeconds = sum.WaitingSeconds + cost.WaitingSeconds,
-            Imbalance = busy > 0 ? (sum.Imbalance * sum.BusySeconds + cost.Imbalance * cost.BusySeconds) / busy : cost.Imbalance,
+            Imbalance = busy > 0
+                ? (sum.Imbalance * sum.BusySeconds + cost.Imbalance * cost.BusySeconds) / busy
+                : cost.Imbalance,
             LanesOffered = sum.LanesOffered + cost.LanesOffered,
             LanesUsed = sum.LanesUsed + cost.LanesUsed,
             ExactEpochs = sum.ExactEpochs + cost.ExactEpochs,
@@ -102,7 +108,8 @@ internal sealed class Ledger
 
     public Standing Standing(TimeSpan now, int nodes)
     {
-        double fraction = Math.Min(1, settled + begun.Sum(pair => pair.Value.Fraction * pair.Key.Replicas * plan.Share(pair.Key.Point)));
+        double fraction = Math.Min(
+            1, settled + begun.Sum(pair => pair.Value.Fraction * pair.Key.Replicas * plan.Share(pair.Key.Point)));
 
         // The pace is measured only while there are nodes, so that waiting for workers does not distort it.
         baseline = nodes == 0 ? null : baseline ?? (now, fraction);

@@ -22,7 +22,9 @@ internal static class Names
     }
 
     public static string Of(Sweep sweep, Batch batch) =>
-        (batch.Replicas == 1 ? $"replica {batch.FirstReplica}" : $"replicas {batch.FirstReplica} to {batch.FirstReplica + batch.Replicas - 1}")
+        (batch.Replicas == 1
+            ? $"replica {batch.FirstReplica}"
+            : $"replicas {batch.FirstReplica} to {batch.FirstReplica + batch.Replicas - 1}")
         + $" of {Of(sweep, batch.Point)}";
 
     public static string OfBytes(double bytes)

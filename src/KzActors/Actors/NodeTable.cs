@@ -42,11 +42,14 @@ internal sealed class NodeTable(Sweep sweep, Func<int, int, Layout> layoutFor)
     /// <summary>Over how many nodes a lattice would be spread now.</summary>
     public int Parts => sweep.Decomposition.Placement == Placement.Lattice && Count > 0 ? Math.Min(Count, Blocks) : 1;
 
-    /// <summary>Why the nodes could not run a batch even if they were idle. Null if they could, or if there are none.</summary>
+    /// <summary>
+    /// Why the nodes could not run a batch even if they were idle. Null if they could, or if there are none.
+    /// </summary>
     public string? Shortage => Count == 0 || staying.Count(node => Room(node, Parts) > 0) >= Parts
         ? null
         : $"A batch needs {Names.OfBytes(Layout.BytesPerBatch / Parts)} on a node, and "
-            + $"{staying.MinBy(node => node.Offer.MemoryBytes)!.Offer.Name} has {Names.OfBytes(staying.Min(node => node.Offer.MemoryBytes))}.";
+            + $"{staying.MinBy(node => node.Offer.MemoryBytes)!.Offer.Name} "
+            + $"has {Names.OfBytes(staying.Min(node => node.Offer.MemoryBytes))}.";
 
     private int Blocks => new Partition(sweep.Lattice, Layout.Block).Blocks;
 
@@ -77,7 +80,9 @@ internal sealed class NodeTable(Sweep sweep, Func<int, int, Layout> layoutFor)
     /// <summary>The leaving nodes that have nothing left to run.</summary>
     public List<Node> Emptied() => [.. nodes.Values.Where(node => node is { Leaving: not null, Parts: 0 })];
 
-    /// <summary>Takes room for one more attempt on the idlest nodes, with part 0's first. Null if there is none.</summary>
+    /// <summary>
+    /// Takes room for one more attempt on the idlest nodes, with part 0's first. Null if there is none.
+    /// </summary>
     public Node[]? Reserve()
     {
         if (Count == 0)

@@ -42,7 +42,8 @@ internal sealed record EarlierWork(
     IReadOnlyDictionary<int, string> Faults,
     Standing Standing)
 {
-    public static readonly EarlierWork None = new([], new Dictionary<Batch, double>(), new Dictionary<int, string>(), new());
+    public static readonly EarlierWork None =
+        new([], new Dictionary<Batch, double>(), new Dictionary<int, string>(), new());
 }
 
 /// <summary>Where a run stands.</summary>

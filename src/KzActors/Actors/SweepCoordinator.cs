@@ -11,26 +11,16 @@ namespace KzActors.Actors;
 /// </summary>
 internal sealed class SweepCoordinator : UntypedActor
 {
-    /// <summary>A batch is given up when its setbacks reach this with no checkpoint further on between them.</summary>
-    public const int MostSetbacks = 20;
-
-    /// <summary>A crash points at the batch more than the loss of a node does, and counts as several setbacks.</summary>
-    public const int CrashWeight = 4;
-
-    public static readonly TimeSpan StartDeadline = TimeSpan.FromMinutes(5);
-
-    /// <summary>For an attempt to advance at all. It grows each time it is missed, in case epochs really take so long.</summary>
-    public static readonly TimeSpan SilenceDeadline = TimeSpan.FromMinutes(30);
-
-    /// <summary>Under the 30 seconds that Slurm and Kubernetes allow between SIGTERM and SIGKILL.</summary>
-    public static readonly TimeSpan SuspendDeadline = TimeSpan.FromSeconds(20);
-
     private static readonly TimeSpan CommitEvery = TimeSpan.FromSeconds(1);
 
-    /// <summary>Beyond this, batches and checkpoints wait for the disk, since mailboxes have no limit of their own.</summary>
+    /// <summary>
+    /// Beyond this, batches and checkpoints wait for the disk, since mailboxes have no limit of their own.
+    /// </summary>
     private const long MostUnstoredBytes = 256 << 20;
 
-    /// <summary>Shared by a process's sweeps, whose nodes are the same: late news of one cannot pass for the next's.</summary>
+    /// <summary>
+    /// Shared by a process's sweeps, whose nodes are the same: late news of one cannot pass for the next's.
+    /// </summary>
     private static int attempts;
 
     private readonly Campaign campaign;
@@ -40,7 +30,7 @@ internal sealed class SweepCoordinator : UntypedActor
     private readonly Ledger ledger;
     private readonly NodeTable nodes;
     private readonly Dictionary<Attempt, Flight> flights = [];
-    private TimeSpan now, committed, patience = SilenceDeadline;
+    private TimeSpan now, committed, silenceAllowed = Patience.SilenceDeadline;
     private TimeSpan? suspended;
     private Exception? failure;
     private long unstoredBytes;
@@ -54,7 +44,8 @@ internal sealed class SweepCoordinator : UntypedActor
     }
 
     public static Props Props(Campaign campaign) =>
-        Akka.Actor.Props.Create<SweepCoordinator>(campaign, new BatchPlan(campaign.Sweep, campaign.Earlier, campaign.Cost));
+        Akka.Actor.Props.Create<SweepCoordinator>(
+            campaign, new BatchPlan(campaign.Sweep, campaign.Earlier, campaign.Cost));
 
     protected override void PostStop()
     {
@@ -159,7 +150,9 @@ internal sealed class SweepCoordinator : UntypedActor
                 Keep(new KeepCheckpoint(batch, checkpoint.Fraction, checkpoint.State), checkpoint.State);
                 ledger.Secure(batch, checkpoint.Fraction);
                 flight.Safe = now;
-                log.Debug("Checkpoint of {Batch} at {Fraction:P1}, {Bytes} bytes", Name(flight), checkpoint.Fraction, checkpoint.State.Length);
+                log.Debug(
+                    "Checkpoint of {Batch} at {Fraction:P1}, {Bytes} bytes",
+                    Name(flight), checkpoint.Fraction, checkpoint.State.Length);
 
                 // This is the one moment at which a batch can move for free, to spread over nodes that have joined since.
                 if (MustMove(flight) || flight.Nodes.Length < nodes.Parts)
@@ -174,18 +167,21 @@ internal sealed class SweepCoordinator : UntypedActor
                 ledger.Finish(batch, finished.Statistics);
                 log.Debug(
                     "Finished {Batch} on {Node}: {Escapes} escapes from rate bounds, {Overshoots} leap overshoots",
-                    Name(flight), flight.Nodes[0].Offer.Name, finished.Statistics.Escapes, finished.Statistics.Overshoots);
+                    Name(flight), flight.Nodes[0].Offer.Name, finished.Statistics.Escapes,
+                    finished.Statistics.Overshoots);
                 break;
             case BatchFaulted faulted:
                 GiveUp(batch.Point, faulted.Cause, ofTheModel: true);
                 break;
             case BatchCrashed { CheckpointUnreadable: true } crashed when flight.Generation is { } generation:
-                log.Warning("A checkpoint of {Batch} cannot be read; going back to the one before, or to the start: {Cause}", Name(flight), crashed.Cause);
+                log.Warning(
+                    "A checkpoint of {Batch} cannot be read; going back to the one before, or to the start: {Cause}",
+                    Name(flight), crashed.Cause);
                 campaign.Store.Tell(new DiscardCheckpoint(batch, generation));
                 PutBack(flight);
                 break;
             case BatchCrashed crashed:
-                Retry(flight, crashed.Cause, CrashWeight);
+                Retry(flight, crashed.Cause, Patience.CrashWeight);
                 break;
         }
     }
@@ -201,7 +197,7 @@ internal sealed class SweepCoordinator : UntypedActor
         foreach (var flight in suspended is null && nodes.NoneLeaving ? [] : flights.Values.Where(MustMove).ToList())
         {
             flight.AskForCheckpoint();
-            if (!flight.IsRunning || now - suspended > SuspendDeadline)
+            if (!flight.IsRunning || now - suspended > Patience.SuspendDeadline)
             {
                 PutBack(flight);
             }
@@ -214,7 +210,8 @@ internal sealed class SweepCoordinator : UntypedActor
         }
 
         quorate |= nodes.Count >= campaign.Quorum;
-        while (quorate && suspended is null && unstoredBytes < MostUnstoredBytes && !plan.IsEmpty && nodes.Reserve() is { } parts)
+        while (quorate && suspended is null && unstoredBytes < MostUnstoredBytes && !plan.IsEmpty
+            && nodes.Reserve() is { } parts)
         {
             Launch(parts);
         }
@@ -250,10 +247,10 @@ internal sealed class SweepCoordinator : UntypedActor
     {
         foreach (var flight in flights.Values.ToList())
         {
-            if (now - flight.Heard > (flight.IsRunning ? patience : StartDeadline))
+            if (now - flight.Heard > (flight.IsRunning ? silenceAllowed : Patience.StartDeadline))
             {
-                patience *= flight.IsRunning ? 4 : 1;
-                Retry(flight, flight.IsRunning ? "it has stopped advancing" : "it did not start", CrashWeight);
+                silenceAllowed *= flight.IsRunning ? 4 : 1;
+                Retry(flight, flight.IsRunning ? "it has stopped advancing" : "it did not start", Patience.CrashWeight);
             }
             else if (now - flight.Safe >= sweep.CheckpointEvery && unstoredBytes < MostUnstoredBytes)
             {
@@ -277,9 +274,10 @@ internal sealed class SweepCoordinator : UntypedActor
             return;
         }
 
-        if (ledger.SetBack(flight.Attempt.Batch, weight) >= MostSetbacks)
+        if (ledger.SetBack(flight.Attempt.Batch, weight) >= Patience.MostSetbacks)
         {
-            GiveUp(flight.Attempt.Batch.Point, $"{Name(flight)} failed at every try; the last time, {cause}", ofTheModel: false);
+            string verdict = $"{Name(flight)} failed at every try; the last time, {cause}";
+            GiveUp(flight.Attempt.Batch.Point, verdict, ofTheModel: false);
             return;
         }
 

@@ -56,13 +56,15 @@ public sealed class PointSummary
     public IReadOnlyList<ReplicaMean?> Series(string quantity)
     {
         var model = results.Sweep.Model;
-        List<string> names = [.. model.Species.Select(species => species.Name), .. model.Outputs.Select(output => output.Name)];
+        List<string> names =
+            [.. model.Species.Select(species => species.Name), .. model.Outputs.Select(output => output.Name)];
         Func<TimeSeriesRow, Estimate?> pick = (names.IndexOf(quantity), quantity) switch
         {
             ( >= 0 and var index, _) => sample => sample.Quantities[index],
             (_, "phi2") => sample => sample.Phi2,
             (_, "walls") => sample => sample.Walls,
-            _ => throw new ArgumentException($"'{quantity}' is none of {string.Join(", ", names)}, phi2 and walls.", nameof(quantity)),
+            _ => throw new ArgumentException(
+                $"'{quantity}' is none of {string.Join(", ", names)}, phi2 and walls.", nameof(quantity)),
         };
         return [.. series.Value.Select(sample => ReplicaMean.Of(pick(sample)))];
     }

@@ -24,11 +24,14 @@ public sealed class Simulation
     /// <param name="text">The sweep.</param>
     /// <param name="overrides">Each is <c>KEY=VALUE</c>, as for <c>kz run --set</c>.</param>
     /// <exception cref="InputException">The text is not a valid sweep.</exception>
-    public static Simulation Parse(string text, params string[] overrides) => new(SweepReader.ReadText(text, "sweep", overrides));
+    public static Simulation Parse(string text, params string[] overrides) =>
+        new(SweepReader.ReadText(text, "sweep", overrides));
 
     /// <summary>Finishes the run in a directory, or only reads its results if it has finished.</summary>
     /// <param name="directory">Written by <see cref="RunAsync"/> or by <c>kz run</c>.</param>
-    /// <param name="options">Only <see cref="SimulationOptions.Threads"/> and <see cref="SimulationOptions.Progress"/> apply.</param>
+    /// <param name="options">
+    /// Only <see cref="SimulationOptions.Threads"/> and <see cref="SimulationOptions.Progress"/> apply.
+    /// </param>
     /// <param name="cancellation">Checkpoints the run and stops it.</param>
     /// <exception cref="InputException">The directory holds no run, is in use, or comes from a newer version.</exception>
     /// <exception cref="IOException">The directory cannot be written. What was stored is safe.</exception>
@@ -38,11 +41,14 @@ public sealed class Simulation
 
     /// <summary>Simulates every replica of every point.</summary>
     /// <param name="options">Null runs on every core and writes nothing.</param>
-    /// <param name="cancellation">Stops the run. One that has a directory is checkpointed first, and can be resumed.</param>
+    /// <param name="cancellation">
+    /// Stops the run. One that has a directory is checkpointed first, and can be resumed.
+    /// </param>
     /// <returns>The results. A point whose model broke its own rules has a <see cref="PointSummary.Failure"/>.</returns>
     /// <exception cref="InputException">The directory is taken, or the sweep is too large for this machine.</exception>
     /// <exception cref="IOException">The directory cannot be written. What was stored is safe.</exception>
-    public Task<SimulationResults> RunAsync(SimulationOptions? options = null, CancellationToken cancellation = default) =>
+    public Task<SimulationResults> RunAsync(
+        SimulationOptions? options = null, CancellationToken cancellation = default) =>
         Run(Begin, options ?? new(), cancellation);
 
     /// <summary>The sweep as a self-contained file, with its model and every default written out.</summary>
@@ -57,7 +63,7 @@ public sealed class Simulation
     }
 
     private static Task<SimulationResults> Run(
-        Func<SimulationOptions, RunDirectory> open, SimulationOptions options, CancellationToken cancellation) => Task.Run(
+        Func<SimulationOptions, RunDirectory> open, SimulationOptions options, CancellationToken stop) => Task.Run(
         async () =>
         {
             System.Globalization.CultureInfo.CurrentCulture = System.Globalization.CultureInfo.InvariantCulture;
@@ -66,8 +72,8 @@ public sealed class Simulation
             using var log = new RunLog();
             await using var node = new LocalNode(options.Threads, log.Logger);
             var outcome = await SweepRun.RunAsync(
-                run, node, log, now => options.Progress?.Report(new(now.Fraction, now.Finished, now.Remaining)), cancellation);
+                run, node, log, now => options.Progress?.Report(new(now.Fraction, now.Finished, now.Remaining)), stop);
             return new SimulationResults(outcome.Results);
         },
-        cancellation);
+        stop);
 }

@@ -15,17 +15,20 @@ public sealed class SimulationBuilder
     private readonly List<string> overrides = [];
 
     /// <summary>Declares a parameter.</summary>
-    public SimulationBuilder Parameter(string name, double value) => Add($"model.parameters.{Quoted(name)} = {Number(value)}");
+    public SimulationBuilder Parameter(string name, double value) =>
+        Add($"model.parameters.{Quoted(name)} = {Number(value)}");
 
     /// <summary>Names an expression.</summary>
-    public SimulationBuilder Let(string name, string expression) => Add($"model.let.{Quoted(name)} = {Quoted(expression)}");
+    public SimulationBuilder Let(string name, string expression) =>
+        Add($"model.let.{Quoted(name)} = {Quoted(expression)}");
 
     /// <summary>Declares a species.</summary>
     /// <param name="name">Its name.</param>
     /// <param name="initial">Its count at each site at the start.</param>
     /// <param name="hop">The rate at which a particle hops to each neighbour. Null if it does not move.</param>
     public SimulationBuilder Species(string name, string initial, string? hop = null) =>
-        Add($"model.species.{Quoted(name)} {{ initial = {Quoted(initial)}{(hop is null ? "" : $", hop = {Quoted(hop)}")} }}");
+        Add($"model.species.{Quoted(name)} {{ initial = {Quoted(initial)}"
+            + (hop is null ? " }" : $", hop = {Quoted(hop)} }}"));
 
     /// <summary>Declares a reaction.</summary>
     /// <param name="name">Its name, for messages.</param>
@@ -49,7 +52,9 @@ public sealed class SimulationBuilder
     public SimulationBuilder Sweep(string parameter, params double[] values) =>
         Add($"sweep.{Quoted(parameter)} = [{string.Join(", ", values.Select(Number))}]");
 
-    /// <summary>Sets any other keys of a sweep file, each as <c>KEY=VALUE</c>: <c>lattice.size=[64, 64]</c>, for instance.</summary>
+    /// <summary>
+    /// Sets any other keys of a sweep file, each as <c>KEY=VALUE</c>: <c>lattice.size=[64, 64]</c>, for instance.
+    /// </summary>
     public SimulationBuilder Set(params string[] settings)
     {
         overrides.AddRange(settings);
@@ -58,9 +63,11 @@ public sealed class SimulationBuilder
 
     /// <summary>Validates what has been declared.</summary>
     /// <exception cref="InputException">It is not a valid sweep.</exception>
-    public Simulation Build() => new(SweepReader.ReadText(string.Join('\n', lines), nameof(SimulationBuilder), overrides));
+    public Simulation Build() =>
+        new(SweepReader.ReadText(string.Join('\n', lines), nameof(SimulationBuilder), overrides));
 
-    private static string Quoted(string text) => $"\"{JsonEncodedText.Encode(text, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
+    private static string Quoted(string text) =>
+        $"\"{JsonEncodedText.Encode(text, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
 
     private static string Number(double value) => value.ToString("R", CultureInfo.InvariantCulture);
 

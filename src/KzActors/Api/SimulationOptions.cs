@@ -16,7 +16,9 @@ public sealed class SimulationOptions
     public int Threads
     {
         get;
-        init => field = value >= 1 ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "At least one thread is needed.");
+        init => field = value >= 1
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "At least one thread is needed.");
     } = Environment.ProcessorCount;
 
     /// <summary>Told a few times a second how far the run has come, and once at its end.</summary>

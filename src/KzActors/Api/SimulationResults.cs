@@ -2,13 +2,16 @@ using KzActors.Observables;
 
 namespace KzActors;
 
-/// <summary>What a sweep measured: the contents of its result tables, typed. Null is a value that does not exist.</summary>
+/// <summary>
+/// What a sweep measured: the contents of its result tables, typed. Null is a value that does not exist.
+/// </summary>
 public sealed class SimulationResults
 {
     internal SimulationResults(SweepResults results)
     {
         var failures = results.Failed.ToDictionary(failed => failed.Point, failed => failed.Cause);
-        Points = [.. results.Summary.Select(row => new PointSummary(results, row, failures.GetValueOrDefault(row.Point)))];
+        Points =
+            [.. results.Summary.Select(row => new PointSummary(results, row, failures.GetValueOrDefault(row.Point)))];
         Fits = [.. results.Fits.Select(fit => new FittedExponent(fit))];
     }
 

@@ -29,7 +29,8 @@ internal sealed class Footprint
     {
         (this.sweep, this.threads) = (sweep, threads);
         int count = Math.Min(sweep.PointCount, MostProbedPoints);
-        probes = [.. Enumerable.Range(0, count).Select(i => sweep.PointAt((int)(i * (sweep.PointCount - 1L) / Math.Max(count - 1, 1))))];
+        var spread = Enumerable.Range(0, count).Select(i => i * (sweep.PointCount - 1L) / Math.Max(count - 1, 1));
+        probes = [.. spread.Select(index => sweep.PointAt((int)index))];
         Layout = Layout.Choose(sweep, threads);
     }
 
@@ -63,22 +64,27 @@ internal sealed class Footprint
 
     /// <summary>Means in one point's time series.</summary>
     private double Cells =>
-        probes.Average(point => (double)point.Times.Count) * (sweep.Model.Species.Length + sweep.Model.Outputs.Length + 2);
+        probes.Average(point => (double)point.Times.Count)
+        * (sweep.Model.Species.Length + sweep.Model.Outputs.Length + 2);
 
     private double Fields
     {
         get
         {
             var kept = new Retention(sweep);
-            double history = (double)Math.Min(kept.Frames, MostSamples) * kept.HistoryCorner.Sites * (sweep.Model.Species.Length + 1);
-            double frozen = sweep.Model.Control is null ? 0 : (double)Math.Min(kept.Fields, sweep.Replicas) * kept.FieldCorner.Sites;
+            double history =
+                (double)Math.Min(kept.Frames, MostSamples) * kept.HistoryCorner.Sites * (sweep.Model.Species.Length + 1);
+            double frozen = sweep.Model.Control is null
+                ? 0
+                : (double)Math.Min(kept.Fields, sweep.Replicas) * kept.FieldCorner.Sites;
             return sizeof(double) * (history * sweep.Histories.Length + frozen) * sweep.PointCount;
         }
     }
 
     /// <summary>What the coordinator holds by the end, with one point's series unpacked for writing.</summary>
     private double Results =>
-        Replicas * ReplicaRowInMemory + Fields + sweep.PointCount * PointInMemory + Cells * Moments * (sweep.PointCount + 2);
+        Replicas * ReplicaRowInMemory + Fields + sweep.PointCount * PointInMemory
+            + Cells * Moments * (sweep.PointCount + 2);
 
     /// <summary>Throws if this machine could not hold the results and, unless workers simulate, one batch.</summary>
     public void RefuseIfTooLarge(bool simulatesHere, long? available = null)
@@ -88,11 +94,14 @@ internal sealed class Footprint
         if (Overhead + Results + batch > available)
         {
             throw new InputException(
-                $"The sweep needs about {Names.OfBytes(Overhead + Results + batch)} of memory, and this machine has {Names.OfBytes(available.Value)}. "
+                $"The sweep needs about {Names.OfBytes(Overhead + Results + batch)} of memory, "
+                + $"and this machine has {Names.OfBytes(available.Value)}. "
                 + (batch > Results
-                    ? $"A batch of {Layout.ReplicasPerBatch} replica(s) on {sweep.Lattice.Sites} sites takes {Names.OfBytes(batch)}: "
+                    ? $"A batch of {Layout.ReplicasPerBatch} replica(s) on {sweep.Lattice.Sites} sites "
+                        + $"takes {Names.OfBytes(batch)}: "
                         + "use a smaller lattice, fewer replicas per batch or more sites per actor."
-                    : $"The results of {sweep.PointCount} point(s), each with {sweep.Replicas} replicas and up to {MostSamples} samples, "
+                    : $"The results of {sweep.PointCount} point(s), each with {sweep.Replicas} replicas "
+                        + $"and up to {MostSamples} samples, "
                         + $"take {Names.OfBytes(Results)}: use fewer of them, or split the sweep."));
         }
 

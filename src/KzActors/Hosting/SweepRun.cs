@@ -17,11 +17,15 @@ internal static class SweepRun
 {
     private static readonly TimeSpan TickEvery = TimeSpan.FromMilliseconds(100);
 
-    /// <summary>A longer gap means that the process or the machine slept, which is no reason to miss a deadline.</summary>
+    /// <summary>
+    /// A longer gap means that the process or the machine slept, which is no reason to miss a deadline.
+    /// </summary>
     private static readonly TimeSpan LongestTick = TimeSpan.FromSeconds(5);
 
     /// <param name="progress">Called a few times a second, and once at the end.</param>
-    /// <param name="interrupted">Checkpoints the batches in flight, and then throws <see cref="OperationCanceledException"/>.</param>
+    /// <param name="interrupted">
+    /// Checkpoints the batches in flight, and then throws <see cref="OperationCanceledException"/>.
+    /// </param>
     public static async Task<RunOutcome> RunAsync(
         RunDirectory run, INodePool pool, RunLog log, Action<Standing>? progress, CancellationToken interrupted)
     {
@@ -40,8 +44,10 @@ internal static class SweepRun
             Cost = point => Cost.SecondsPerReplica(sweep.PointAt(point)),
         };
         log.Logger.Debug(
-            "kz {Version} runs {Model}: {Points} points, {Replicas} replicas, seed {Seed}; {Finished} batches were finished before",
-            RunStore.ProgramVersion, sweep.Model.Name, sweep.PointCount, sweep.Replicas, sweep.Seed, earlier.Finished.Count);
+            "kz {Version} runs {Model}: {Points} points, {Replicas} replicas, seed {Seed}; "
+            + "{Finished} batches were finished before",
+            RunStore.ProgramVersion, sweep.Model.Name, sweep.PointCount, sweep.Replicas, sweep.Seed,
+            earlier.Finished.Count);
 
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(interrupted);
         var theory = run.Path is null ? Task.CompletedTask : Predict(results, ended.Token);
@@ -100,7 +106,8 @@ internal static class SweepRun
     {
         if (run.Store.ReadRun() is { Complete: false, Version: var began } && began != RunStore.ProgramVersion)
         {
-            log.Warning("This run was begun by kz {Version}. Its random numbers may differ from those of a fresh run.", began);
+            log.Warning(
+                "This run was begun by kz {Version}. Its random numbers may differ from those of a fresh run.", began);
         }
 
         if (run.Rescued)
@@ -113,7 +120,8 @@ internal static class SweepRun
         run.Store.ForgiveCrashes();
         return run.ReadResults(damaged: batch =>
         {
-            log.Warning("The stored result of {Batch} is damaged, and will be computed again.", Names.Of(run.Sweep, batch));
+            log.Warning(
+                "The stored result of {Batch} is damaged, and will be computed again.", Names.Of(run.Sweep, batch));
             run.Store.DiscardResult(batch);
         });
     }

@@ -6,7 +6,8 @@ internal static class DirectoryLock
     public const string FileName = ".kz-lock";
 
     /// <summary>The codes for a file that someone else has locked: on Linux, on macOS and on Windows.</summary>
-    private static readonly int Contended = OperatingSystem.IsWindows() ? unchecked((int)0x80070020) : OperatingSystem.IsLinux() ? 11 : 35;
+    private static readonly int Contended =
+        OperatingSystem.IsWindows() ? unchecked((int)0x80070020) : OperatingSystem.IsLinux() ? 11 : 35;
 
     public static IDisposable Take(string directory)
     {
@@ -15,7 +16,8 @@ internal static class DirectoryLock
         {
             try
             {
-                return File.OpenHandle(Path.Combine(directory, FileName), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+                return File.OpenHandle(
+                    Path.Combine(directory, FileName), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
             }
             catch (IOException error) when (error.HResult == Contended)
             {
@@ -29,7 +31,8 @@ internal static class DirectoryLock
         }
     }
 
-    public static InputException InUse(string directory) => new($"{directory} is in use: another kz process is running there.");
+    public static InputException InUse(string directory) =>
+        new($"{directory} is in use: another kz process is running there.");
 
     public static bool IsHeld(string directory)
     {

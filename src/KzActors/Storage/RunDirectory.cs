@@ -16,7 +16,9 @@ internal sealed class RunDirectory : IDisposable
     /// <summary>Where a store is kept after its rows have been rescued.</summary>
     public const string DamagedName = "run.db.damaged";
 
-    /// <summary>What an overwrite removes. The store goes last, so that a kill half way leaves the old run usable.</summary>
+    /// <summary>
+    /// What an overwrite removes. The store goes last, so that a kill half way leaves the old run usable.
+    /// </summary>
     private static readonly string[] Contents =
     [
         "report.html", .. ResultComparison.Tables, ResultFiles.TheoryName, ResultFiles.FieldsName,
@@ -38,7 +40,9 @@ internal sealed class RunDirectory : IDisposable
     /// <summary>The sweep as self-contained text.</summary>
     public string Text { get; private set; }
 
-    /// <summary>Whether <see cref="Resume"/> found the store broken, and made a new one from what it could read.</summary>
+    /// <summary>
+    /// Whether <see cref="Resume"/> found the store broken, and made a new one from what it could read.
+    /// </summary>
     public bool Rescued { get; private set; }
 
     /// <summary>Starts a new run, and holds the directory's lock until disposed.</summary>
@@ -110,7 +114,8 @@ internal sealed class RunDirectory : IDisposable
     }
 
     /// <summary>Whether a run has been started there.</summary>
-    public static bool Exists(string path) => Has(path, StoreName) || (Has(path, DirectoryLock.FileName) && Has(path, SweepName));
+    public static bool Exists(string path) =>
+        Has(path, StoreName) || (Has(path, DirectoryLock.FileName) && Has(path, SweepName));
 
     /// <summary>Throws unless <see cref="Create"/> may use the path.</summary>
     public static void RefuseUnlessFree(string path, bool overwrite, bool locked = false)
@@ -130,7 +135,8 @@ internal sealed class RunDirectory : IDisposable
         if (!overwrite)
         {
             throw new InputException(
-                $"{path} already holds a run. Finish it with 'kz resume', replace it with --overwrite, or choose another directory.");
+                $"{path} already holds a run. "
+                + "Finish it with 'kz resume', replace it with --overwrite, or choose another directory.");
         }
     }
 
@@ -142,14 +148,17 @@ internal sealed class RunDirectory : IDisposable
         string text = SweepWriter.Write(rearranged);
         if (text != SweepWriter.Write(changed))
         {
-            throw new InputException("A resumed run may change only 'decomposition' and 'checkpoint': any other key would change its results.");
+            throw new InputException(
+                "A resumed run may change only 'decomposition' and 'checkpoint': any other key would change its results.");
         }
 
         (Sweep, Text) = (rearranged, text);
     }
 
     /// <summary>Folds the finished batches.</summary>
-    /// <param name="damaged">Told of each batch that cannot be read, which is then left out. Without it, that is an error.</param>
+    /// <param name="damaged">
+    /// Told of each batch that cannot be read, which is then left out. Without it, that is an error.
+    /// </param>
     public SweepResults ReadResults(Action<Batch>? damaged = null)
     {
         var results = new SweepResults(Sweep);
@@ -161,13 +170,15 @@ internal sealed class RunDirectory : IDisposable
 
         foreach (var batch in work.Finished.Where(batch => !work.Faults.ContainsKey(batch.Point)))
         {
-            if (Store.ReadResult(batch) is { } bytes && BatchResult.FromBytes(bytes) is var result && result.Batch == batch)
+            if (Store.ReadResult(batch) is { } bytes && BatchResult.FromBytes(bytes) is var result
+                && result.Batch == batch)
             {
                 results.Add(result);
             }
             else
             {
-                (damaged ?? throw new IOException($"{In(Path, StoreName)} holds a damaged result. 'kz resume' will compute it again."))(batch);
+                (damaged ?? throw new IOException(
+                    $"{In(Path, StoreName)} holds a damaged result. 'kz resume' will compute it again."))(batch);
             }
         }
 
@@ -191,7 +202,8 @@ internal sealed class RunDirectory : IDisposable
             throw new InputException(
                 !Directory.Exists(path) ? $"{path}: there is no such directory."
                 : DirectoryLock.IsHeld(path) ? $"{path}: the run is only just starting. Try again in a moment."
-                : Has(path, DirectoryLock.FileName) ? $"{path}: the run was stopped before it had stored its sweep. Start it again with 'kz run'."
+                : Has(path, DirectoryLock.FileName)
+                    ? $"{path}: the run was stopped before it had stored its sweep. Start it again with 'kz run'."
                 : $"{path} is not a run directory: it has no {StoreName}.");
         }
     }
@@ -226,7 +238,8 @@ internal sealed class RunDirectory : IDisposable
         var store = RunStore.Open(file);
         try
         {
-            string text = store.ReadRun()?.SweepText ?? throw new IOException($"{file} is damaged: its sweep fails its checksum.");
+            string text = store.ReadRun()?.SweepText
+                ?? throw new IOException($"{file} is damaged: its sweep fails its checksum.");
             return new RunDirectory(path, claim, store, SweepReader.ReadText(text, file, []), text);
         }
         catch

@@ -109,7 +109,9 @@ internal sealed class RunRecorder(RunStore store, SweepResults results, ILogger 
                 return intact;
             }
 
-            log.Warning("A checkpoint of {Batch} is damaged; going back to the one before, or to the start.", Names.Of(results.Sweep, batch));
+            log.Warning(
+                "A checkpoint of {Batch} is damaged; going back to the one before, or to the start.",
+                Names.Of(results.Sweep, batch));
             store.Write(new DiscardCheckpoint(batch, generation));
         }
 

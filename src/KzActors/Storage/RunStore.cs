@@ -27,6 +27,9 @@ internal sealed class RunStore(StoreFile file) : IDisposable
         INSERT INTO standing VALUES (0, 0, 0, 0, 0, NULL, 0);
         """;
 
+    private const string ReadStanding =
+        "SELECT fraction, finished, under_way, redone, elapsed, remaining, nodes FROM standing";
+
     private const string OfBatch = "point = $1 AND first_replica = $2";
 
     /// <summary>SQLite holds at most 10⁹ bytes in a row, and copies each row it writes.</summary>
@@ -50,7 +53,8 @@ internal sealed class RunStore(StoreFile file) : IDisposable
     /// <summary>Null if the record is damaged.</summary>
     public RunRecord? ReadRun() => File.Rows("SELECT sweep, checksum, version, started, complete FROM run", row =>
         Checksum.Of(Encoding.UTF8.GetBytes(row.GetString(0))) == row.GetInt64(1)
-            ? new RunRecord(row.GetString(0), row.GetString(2), DateTimeOffset.FromUnixTimeSeconds(row.GetInt64(3)), row.GetBoolean(4))
+            ? new RunRecord(
+                row.GetString(0), row.GetString(2), DateTimeOffset.FromUnixTimeSeconds(row.GetInt64(3)), row.GetBoolean(4))
             : null).FirstOrDefault();
 
     /// <summary>Records that the result files are written, and returns the space of spent checkpoints.</summary>
@@ -63,10 +67,11 @@ internal sealed class RunStore(StoreFile file) : IDisposable
     public EarlierWork ReadWork() => new(
         File.Rows("SELECT point, first_replica, replicas FROM results", BatchOf),
         File.Rows(
-            "SELECT point, first_replica, replicas, fraction, max(generation) FROM checkpoints GROUP BY point, first_replica",
+            "SELECT point, first_replica, replicas, fraction, max(generation) FROM checkpoints "
+            + "GROUP BY point, first_replica",
             row => (BatchOf(row), row.GetDouble(3))).ToDictionary(),
         File.Rows("SELECT point, cause FROM faults", row => (row.GetInt32(0), row.GetString(1))).ToDictionary(),
-        File.Rows("SELECT fraction, finished, under_way, redone, elapsed, remaining, nodes FROM standing", row => new Standing
+        File.Rows(ReadStanding, row => new Standing
         {
             Fraction = row.GetDouble(0),
             Finished = row.GetInt64(1),
@@ -78,8 +83,10 @@ internal sealed class RunStore(StoreFile file) : IDisposable
         }).FirstOrDefault() ?? new());
 
     public void Write(Standing now) => File.Execute(
-        "UPDATE standing SET fraction = $1, finished = $2, under_way = $3, redone = $4, elapsed = $5, remaining = $6, nodes = $7",
-        now.Fraction, now.Finished, now.UnderWay, now.Redone, now.Elapsed.TotalSeconds, now.Remaining?.TotalSeconds, now.Nodes);
+        "UPDATE standing SET fraction = $1, finished = $2, under_way = $3, redone = $4, "
+        + "elapsed = $5, remaining = $6, nodes = $7",
+        now.Fraction, now.Finished, now.UnderWay, now.Redone, now.Elapsed.TotalSeconds, now.Remaining?.TotalSeconds,
+        now.Nodes);
 
     public void Write(KeepResult finished)
     {
@@ -104,7 +111,8 @@ internal sealed class RunStore(StoreFile file) : IDisposable
     {
         var (batch, fraction, state) = checkpoint;
         long newest = Generations(batch).FirstOrDefault(), checksum = Checksum.Of(state);
-        File.Execute($"DELETE FROM checkpoints WHERE {OfBatch} AND generation < $3", batch.Point, batch.FirstReplica, newest);
+        File.Execute(
+            $"DELETE FROM checkpoints WHERE {OfBatch} AND generation < $3", batch.Point, batch.FirstReplica, newest);
         for (int piece = 0; piece == 0 || (long)piece * PieceBytes < state.Length; piece++)
         {
             int from = piece * PieceBytes;
@@ -136,11 +144,14 @@ internal sealed class RunStore(StoreFile file) : IDisposable
             filled += piece.Bytes.Length;
         }
 
-        return pieces is [var first, ..] && Intact(state, first.Checksum) is not null ? new(generation, first.Fraction, state) : null;
+        return pieces is [var first, ..] && Intact(state, first.Checksum) is not null
+            ? new(generation, first.Fraction, state)
+            : null;
     }
 
     public void Write(DiscardCheckpoint discard) => File.Execute(
-        $"DELETE FROM checkpoints WHERE {OfBatch} AND generation = $3", discard.Batch.Point, discard.Batch.FirstReplica, discard.Generation);
+        $"DELETE FROM checkpoints WHERE {OfBatch} AND generation = $3", discard.Batch.Point, discard.Batch.FirstReplica,
+        discard.Generation);
 
     public void Write(KeepFault fault)
     {
@@ -153,13 +164,16 @@ internal sealed class RunStore(StoreFile file) : IDisposable
 
     /// <summary>Lets the points that failed through no fault of the model have another try.</summary>
     public void ForgiveCrashes() => File.Execute(
-        "UPDATE run SET complete = 0 WHERE EXISTS (SELECT 1 FROM faults WHERE NOT of_the_model); DELETE FROM faults WHERE NOT of_the_model");
+        "UPDATE run SET complete = 0 WHERE EXISTS (SELECT 1 FROM faults WHERE NOT of_the_model); "
+        + "DELETE FROM faults WHERE NOT of_the_model");
 
     public void Dispose() => File.Dispose();
 
-    private static Batch BatchOf(Microsoft.Data.Sqlite.SqliteDataReader row) => new(row.GetInt32(0), row.GetInt32(1), row.GetInt32(2));
+    private static Batch BatchOf(Microsoft.Data.Sqlite.SqliteDataReader row) =>
+        new(row.GetInt32(0), row.GetInt32(1), row.GetInt32(2));
 
-    private static byte[]? Intact(byte[]? bytes, long checksum) => bytes is not null && Checksum.Of(bytes) == checksum ? bytes : null;
+    private static byte[]? Intact(byte[]? bytes, long checksum) =>
+        bytes is not null && Checksum.Of(bytes) == checksum ? bytes : null;
 }
 
 /// <param name="Version">Of the kz that began the run.</param>

@@ -2,14 +2,18 @@ using Microsoft.Data.Sqlite;
 
 namespace KzActors.Storage;
 
-/// <summary>A connection to a run.db: its identity and version, statements, transactions, and errors in plain words.</summary>
+/// <summary>
+/// A connection to a run.db: its identity and version, statements, transactions, and errors in plain words.
+/// </summary>
 /// <remarks>
 /// The store keeps SQLite's rollback journal. A write-ahead log would write every checkpoint twice, and does not work on
 /// the network file systems where cluster users keep their runs.
 /// </remarks>
 internal sealed class StoreFile : IDisposable
 {
-    /// <summary>Raise it with any change that an older release could misread, and go on opening the older formats.</summary>
+    /// <summary>
+    /// Raise it with any change that an older release could misread, and go on opening the older formats.
+    /// </summary>
     public const int Format = 1;
 
     /// <summary>"KzAc", in the header field that SQLite reserves for naming a file type.</summary>
@@ -21,13 +25,13 @@ internal sealed class StoreFile : IDisposable
     private readonly Dictionary<string, SqliteCommand> prepared = [];
     private readonly string path;
 
-    private StoreFile(string path, SqliteOpenMode mode)
+    private StoreFile(string? path, SqliteOpenMode mode)
     {
-        this.path = path;
+        this.path = path ?? "The store";
         connection = new SqliteConnection(new SqliteConnectionStringBuilder
         {
             // A full path cannot be mistaken for one of SQLite's special names.
-            DataSource = mode == SqliteOpenMode.Memory ? ":memory:" : Path.GetFullPath(path),
+            DataSource = path is null ? ":memory:" : Path.GetFullPath(path),
             Mode = mode,
             Pooling = false,
             DefaultTimeout = 300,
@@ -42,7 +46,7 @@ internal sealed class StoreFile : IDisposable
     /// <param name="path">Null keeps the store in memory.</param>
     /// <param name="fill">Runs in the first transaction.</param>
     public static StoreFile Create(string? path, Action<StoreFile> fill) =>
-        new StoreFile(path ?? "The store", path is null ? SqliteOpenMode.Memory : SqliteOpenMode.ReadWriteCreate).Checked(file =>
+        new StoreFile(path, SqliteOpenMode.ReadWriteCreate).Checked(file =>
         {
             file.Execute("PRAGMA auto_vacuum = INCREMENTAL");
             file.InTransaction(() =>
@@ -52,29 +56,34 @@ internal sealed class StoreFile : IDisposable
             });
         });
 
-    /// <summary>Readers too ask for write access, where they can have it, to roll back what a killed writer left.</summary>
+    /// <summary>
+    /// Readers too ask for write access, where they can have it, to roll back what a killed writer left.
+    /// </summary>
     /// <param name="damaged">Has SQLite read what there is of a file that was cut short.</param>
-    public static StoreFile Open(string path, bool damaged = false) => new StoreFile(path, SqliteOpenMode.ReadWrite).Checked(file =>
-    {
-        if (damaged)
+    public static StoreFile Open(string path, bool damaged = false) =>
+        new StoreFile(path, SqliteOpenMode.ReadWrite).Checked(file =>
         {
-            file.Execute("PRAGMA writable_schema = ON");
-        }
+            if (damaged)
+            {
+                file.Execute("PRAGMA writable_schema = ON");
+            }
 
-        if (file.Rows("PRAGMA application_id", row => row.GetInt32(0))[0] != ApplicationId)
-        {
-            throw file.Foreign();
-        }
+            if (file.Rows("PRAGMA application_id", row => row.GetInt32(0))[0] != ApplicationId)
+            {
+                throw file.Foreign();
+            }
 
-        int format = file.Rows("PRAGMA user_version", row => row.GetInt32(0))[0];
-        if (format > Format)
-        {
-            throw new InputException(
-                $"{path} was written by a newer kz (store format {format}; this kz reads up to {Format}). Update kz to open it.");
-        }
-    });
+            int format = file.Rows("PRAGMA user_version", row => row.GetInt32(0))[0];
+            if (format > Format)
+            {
+                throw new InputException(
+                    $"{path} was written by a newer kz (store format {format}; this kz reads up to {Format}). "
+                    + "Update kz to open it.");
+            }
+        });
 
-    public static bool IsDamage(IOException failure) => failure.InnerException is SqliteException { SqliteErrorCode: Corrupt };
+    public static bool IsDamage(IOException failure) =>
+        failure.InnerException is SqliteException { SqliteErrorCode: Corrupt };
 
     /// <summary>Runs statements whose parameters are written $1, $2 and so on.</summary>
     public void Execute(string sql, params object?[] values) => Guarded(() => Command(sql, values).ExecuteNonQuery());

@@ -16,11 +16,13 @@ internal static class StoreSalvage
     {
         using var old = new RunStore(StoreFile.Open(from, damaged: true));
         var run = Attempt(old.ReadRun) ?? throw new IOException(
-            $"{from} is damaged beyond repair: its record of the sweep is lost. To start again, run the {RunDirectory.SweepName} beside it.");
+            $"{from} is damaged beyond repair: its record of the sweep is lost. "
+            + $"To start again, run the {RunDirectory.SweepName} beside it.");
         using var rescued = RunStore.Create(to, run.SweepText);
         rescued.File.InTransaction(() =>
         {
-            rescued.File.Execute("UPDATE run SET version = $1, started = $2", run.Version, run.Started.ToUnixTimeSeconds());
+            rescued.File.Execute(
+                "UPDATE run SET version = $1, started = $2", run.Version, run.Started.ToUnixTimeSeconds());
             foreach (string table in (string[])["results", "checkpoints", "faults"])
             {
                 foreach (object[] row in ReadableRows(old.File, table))
@@ -35,7 +37,8 @@ internal static class StoreSalvage
     private static IEnumerable<object[]> ReadableRows(StoreFile file, string table)
     {
         // The table and its index each list the rows, and one broken page is not in both.
-        List<long>? Listed(string how) => Attempt(() => file.Rows($"SELECT rowid FROM {table} {how}", row => row.GetInt64(0)));
+        List<long>? Listed(string how) =>
+            Attempt(() => file.Rows($"SELECT rowid FROM {table} {how}", row => row.GetInt64(0)));
         return (Listed("NOT INDEXED") ?? Listed("ORDER BY point") ?? []).SelectMany(id =>
             Attempt(() => file.Rows(
                 $"SELECT * FROM {table} WHERE rowid = $1",

@@ -6,7 +6,8 @@ namespace KzActors.Tests.Actors;
 
 public class BatchPlanTests
 {
-    private static readonly Sweep Sweep = SweepReader.ReadText("model = evolution, sweep.mu = [0.01, 0.02, 0.03], replicas = 50", "test", []);
+    private static readonly Sweep Sweep =
+        SweepReader.ReadText("model = evolution, sweep.mu = [0.01, 0.02, 0.03], replicas = 50", "test", []);
 
     [Fact]
     public void Every_replica_is_planned_once_whatever_earlier_runs_left()
@@ -14,14 +15,20 @@ public class BatchPlanTests
         var random = new Random(1);
         for (int trial = 0; trial < 200; trial++)
         {
-            var fates = Drain(new BatchPlan(Sweep, EarlierWork.None, _ => 1), () => random.Next(1, 20)).ToLookup(_ => random.Next(3));
-            var earlier = EarlierWork.None with { Finished = [.. fates[0]], Checkpointed = fates[1].ToDictionary(batch => batch, _ => 0.5) };
+            var fates = Drain(new BatchPlan(Sweep, EarlierWork.None, _ => 1), () => random.Next(1, 20))
+                .ToLookup(_ => random.Next(3));
+            var earlier = EarlierWork.None with
+            {
+                Finished = [.. fates[0]],
+                Checkpointed = fates[1].ToDictionary(batch => batch, _ => 0.5),
+            };
             var rest = Drain(new BatchPlan(Sweep, earlier, _ => random.NextDouble()), () => random.Next(1, 70));
 
             Assert.Equal(fates[1], rest.Take(fates[1].Count()));
             Assert.Equal(
                 Enumerable.Range(0, 150),
-                rest.Concat(fates[0]).SelectMany(batch => Enumerable.Range(50 * batch.Point + batch.FirstReplica, batch.Replicas)).Order());
+                rest.Concat(fates[0]).SelectMany(
+                    batch => Enumerable.Range(50 * batch.Point + batch.FirstReplica, batch.Replicas)).Order());
         }
     }
 

@@ -7,7 +7,9 @@ using KzActors.Storage;
 
 namespace KzActors.Tests.Actors;
 
-/// <summary>A coordinator that runs on the test's thread, with nodes and a store that only keep what they are told.</summary>
+/// <summary>
+/// A coordinator that runs on the test's thread, with nodes and a store that only keep what they are told.
+/// </summary>
 public abstract class CoordinatorBench() : TestKit("akka.loglevel = OFF")
 {
     private IActorRef coordinator;
@@ -21,7 +23,8 @@ public abstract class CoordinatorBench() : TestKit("akka.loglevel = OFF")
     /// <summary>Two points of four replicas, in batches of two, each taking one thread and 1,000 bytes.</summary>
     private protected void Start(string settings = "", int quorum = 1, EarlierWork earlier = null)
     {
-        var sweep = SweepReader.ReadText($"model = evolution, sweep.mu = [0.01, 0.02], replicas = 4, lattice.size = 6\n{settings}", "test", []);
+        var sweep = SweepReader.ReadText(
+            $"model = evolution, sweep.mu = [0.01, 0.02], replicas = 4, lattice.size = 6\n{settings}", "test", []);
         Campaign = new Campaign(sweep, "the sweep", earlier ?? EarlierWork.None, Store, new RunLog(Said.Add).Logger)
         {
             Quorum = quorum,
@@ -53,7 +56,8 @@ public abstract class CoordinatorBench() : TestKit("akka.loglevel = OFF")
 
     private protected void Finish(RunAttempt order) => Tell(new BatchFinished(order.Attempt, [1], new()));
 
-    private protected void Supply(StoredCheckpoint checkpoint) => Tell(new CheckpointFetched(Store.One<FetchCheckpoint>().Attempt, checkpoint));
+    private protected void Supply(StoredCheckpoint checkpoint) =>
+        Tell(new CheckpointFetched(Store.One<FetchCheckpoint>().Attempt, checkpoint));
 
     private protected void Commit()
     {

@@ -106,7 +106,7 @@ public class SweepCoordinatorTests : CoordinatorBench
     {
         Start();
         var node = Join("a");
-        for (int crashes = 1; crashes <= SweepCoordinator.MostSetbacks / SweepCoordinator.CrashWeight; crashes++)
+        for (int crashes = 1; crashes <= Patience.MostSetbacks / Patience.CrashWeight; crashes++)
         {
             if (crashes > 1)
             {
@@ -121,7 +121,8 @@ public class SweepCoordinatorTests : CoordinatorBench
 
         var faults = Store.All<KeepFault>();
         Assert.Equal(givenUp ? 1 : 0, faults.Count);
-        Assert.All(faults, fault => Assert.True(!fault.OfTheModel && fault.Cause.EndsWith("a site threw", StringComparison.Ordinal)));
+        Assert.All(faults, fault => Assert.True(
+            !fault.OfTheModel && fault.Cause.EndsWith("a site threw", StringComparison.Ordinal)));
     }
 
     [Fact]
@@ -158,7 +159,8 @@ public class SweepCoordinatorTests : CoordinatorBench
     public void Several_split_lattices_fly_at_once_with_their_supervisors_spread_and_never_more_parts_than_blocks()
     {
         Start(Split, quorum: 4);
-        var orders = "abcd".Select(name => Join($"{name}")).ToList().SelectMany(node => node.All<RunAttempt>()).DistinctBy(order => order.Attempt).ToList();
+        var orders = "abcd".Select(name => Join($"{name}")).ToList().SelectMany(node => node.All<RunAttempt>())
+            .DistinctBy(order => order.Attempt).ToList();
         Assert.Equal(4, orders.Count);
         Assert.All(orders, order => Assert.Equal(3, order.Nodes.Distinct().Count()));
         Assert.Equal(4, orders.Select(order => order.Nodes[0]).Distinct().Count());
@@ -196,13 +198,13 @@ public class SweepCoordinatorTests : CoordinatorBench
         Start();
         var node = Join("a");
         node.One<RunAttempt>();
-        Pass(SweepCoordinator.StartDeadline + Second);
+        Pass(Patience.StartDeadline + Second);
         Supply(null);
         Accept(node);
-        Pass(SweepCoordinator.SilenceDeadline + Second);
+        Pass(Patience.SilenceDeadline + Second);
         Supply(null);
         Accept(node);
-        Pass(2 * SweepCoordinator.SilenceDeadline);
+        Pass(2 * Patience.SilenceDeadline);
         Assert.Equal(2, node.All<AbandonAttempt>().Count);
     }
 
@@ -218,7 +220,7 @@ public class SweepCoordinatorTests : CoordinatorBench
         Tell(new BatchCheckpointed(order.Attempt, 0.5, [5]));
         Store.One<KeepCheckpoint>();
         Assert.Empty(Store.All<Commit>());
-        Pass(SweepCoordinator.SuspendDeadline + Second);
+        Pass(Patience.SuspendDeadline + Second);
         Commit();
         Assert.True(Campaign.End.Task.IsCanceled);
         Assert.Empty(quick.All<RunAttempt>());

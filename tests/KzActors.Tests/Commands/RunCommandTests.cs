@@ -36,7 +36,8 @@ public class RunCommandTests : Workspace
     [InlineData("auto", "if(k == 2, sqrt(1 - t), 1)", 1)]
     [InlineData("auto", "if(k == 2 && A > 3, 1 / 0, 1)", 1)]
     [InlineData("exact", "if(k == 2, 50, 0)", -1)]
-    public async Task A_broken_rate_stops_its_point_by_name_and_the_others_are_written(string method, string rate, int change)
+    public async Task A_broken_rate_stops_its_point_by_name_and_the_others_are_written(
+        string method, string rate, int change)
     {
         string file = Save(Small + $$"""
             model.reactions.culprit { change { A = {{change}} }, rate = "{{rate}}" }
@@ -59,7 +60,8 @@ public class RunCommandTests : Workspace
 
     [Theory]
     [InlineData("replicsa = 3", "replicas")]
-    [InlineData("lattice.size = [400, 400, 400], replicas = 100000, decomposition.replicas-per-batch = 100000", "of memory")]
+    [InlineData(
+        "lattice.size = [400, 400, 400], replicas = 100000, decomposition.replicas-per-batch = 100000", "of memory")]
     [InlineData("sweep.k { from = 1, to = 2, points = 10000 }, replicas = 100000000", "of memory")]
     public async Task Bad_input_is_refused_before_anything_is_written(string setting, string cause)
     {

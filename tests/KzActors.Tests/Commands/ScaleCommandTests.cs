@@ -11,7 +11,8 @@ public class ScaleCommandTests : Workspace
     {
         string file = Save(Small + "lattice.size = [4, 3]");
         string output = await Succeeds(
-            "scale", file, "--out", At("scale"), "--sites-per-actor", "1, 3X2,All", "--replicas-per-batch", "3,8", "--threads", "1");
+            "scale", file, "--out", At("scale"), "--sites-per-actor", "1, 3X2,All", "--replicas-per-batch", "3,8",
+            "--threads", "1");
         Assert.Contains("All 6 setting(s) gave the same bytes", output);
 
         string[][] rows = [.. File.ReadLines(At("scale", "scale.csv")).Select(line => line.Split(','))];
@@ -20,7 +21,8 @@ public class ScaleCommandTests : Workspace
         Assert.Equal(["3", "8", "3", "8", "3", "8"], Column("replicas_per_batch"));
         long[] messages = [.. Column("messages").Select(long.Parse)];
         Assert.True(messages[0] > messages[2] && messages[2] > messages[4], string.Join(", ", messages));
-        Assert.All(["time", "by-block", "by-batch"], name => Assert.True(File.Exists(At("scale", "figures", $"{name}.svg")), name));
+        Assert.All(["time", "by-block", "by-batch"], name => Assert.True(
+            File.Exists(At("scale", "figures", $"{name}.svg")), name));
 
         await Succeeds("run", file, "--out", At("plain"));
         AssertSameTables(At("plain"), At("scale", "tables"));
@@ -47,7 +49,8 @@ public class ScaleCommandTests : Workspace
     {
         var sweep = SweepReader.ReadText(Small + $"lattice.size = {size}");
         var proposed = Search.Arrangements(sweep, cores, () => new Arrangement(cores) { SitesPerActor = "all" }).ToList();
-        Assert.All(proposed, arrangement => Assert.InRange(Split.Of(arrangement, arrangement.ApplyTo(sweep)).Cores, 1, cores));
+        Assert.All(
+            proposed, arrangement => Assert.InRange(Split.Of(arrangement, arrangement.ApplyTo(sweep)).Cores, 1, cores));
         Assert.Equal(size != "1", proposed.Any(one => one is { Placement: "lattice", SitesPerActor: not "all" }));
     }
 

@@ -53,7 +53,8 @@ public abstract class Workspace : IDisposable
         Assert.Equal((2, ""), (code, output));
     }
 
-    protected static void AssertSameTables(string first, string second) => Assert.Empty(ResultComparison.Differences(first, second));
+    protected static void AssertSameTables(string first, string second) =>
+        Assert.Empty(ResultComparison.Differences(first, second));
 
     protected string At(params string[] names) => Path.Combine([root.FullName, .. names]);
 

@@ -89,8 +89,10 @@ public class RunDirectoryTests : Workspace
         using var run = Create();
         run.Rearrange(["decomposition.replicas-per-batch=3", "checkpoint.every=2s"]);
         Assert.Equal((3, TimeSpan.FromSeconds(2)), (run.Sweep.Decomposition.ReplicasPerBatch, run.Sweep.CheckpointEvery));
-        Assert.All(["seed=2", "replicas=9", "parameters.k=6"], change => Assert.Throws<InputException>(() => run.Rearrange([change])));
+        Assert.All(["seed=2", "replicas=9", "parameters.k=6"], change => Assert.Throws<InputException>(
+            () => run.Rearrange([change])));
     }
 
-    private RunDirectory Create(bool overwrite = false) => RunDirectory.Create(At("out"), SweepReader.ReadText(Small), overwrite);
+    private RunDirectory Create(bool overwrite = false) =>
+        RunDirectory.Create(At("out"), SweepReader.ReadText(Small), overwrite);
 }

@@ -22,7 +22,8 @@ public class RunStoreTests : Workspace
             store.Write(new KeepCheckpoint(First, step / 8.0, [step]));
         }
 
-        Assert.Equal([4, 3], store.Generations(First).Select(generation => store.ReadCheckpoint(First, generation).State[0]));
+        Assert.Equal(
+            [4, 3], store.Generations(First).Select(generation => store.ReadCheckpoint(First, generation).State[0]));
         Assert.Equal(0.5, store.ReadWork().Checkpointed[First]);
         store.Write(new KeepResult(First, [1]));
         Assert.Equal([Second], store.ReadWork().Checkpointed.Keys);

@@ -21,7 +21,8 @@ public class StoredRunTests : Workspace
         Assert.NotEmpty(before.Work.Finished);
         Assert.Contains("checkpoints", await Succeeds("status", At()));
 
-        string said = await Resume("--set", "decomposition.sites-per-actor=5", "--set", "decomposition.replicas-per-batch=3");
+        string said =
+            await Resume("--set", "decomposition.sites-per-actor=5", "--set", "decomposition.replicas-per-batch=3");
         Assert.DoesNotContain("going back", said);
         Assert.InRange(before.Work.Checkpointed.Values.Single(), 0.001, 0.999);
         Assert.Equal(0, RunStatus.Read(At()).Redone, 6);
@@ -37,7 +38,9 @@ public class StoredRunTests : Workspace
         Alter($"UPDATE checkpoints SET state = zeroblob(length(state)) WHERE {which}");
         Assert.Contains("is damaged; going back", await Resume());
         double lost = RunStatus.Read(At()).Redone / batch.Replicas / reached;
-        Assert.True(fromTheStart ? Math.Abs(lost - 1) < 1e-6 : lost is > 0 and < 0.999, $"{lost} of the batch's progress was lost");
+        Assert.True(
+            fromTheStart ? Math.Abs(lost - 1) < 1e-6 : lost is > 0 and < 0.999,
+             $"{lost} of the batch's progress was lost");
     }
 
     [Fact]
