@@ -12,7 +12,7 @@ namespace KzActors.Tests.Actors;
 
 /// <summary>Real site actors under their supervisor, against the same batch run without Akka.</summary>
 public class SiteActorTests() : TestKit(Akka.Configuration.ConfigurationFactory.ParseString("kz.threads = 2, akka.test.single-expect-default = 120s")
-    .WithFallback(ActorSystems.Settings("local.conf").GetConfig("kz").AtKey("kz")))
+    .WithFallback(ActorSystems.Settings("local.conf")))
 {
     private const string Cells = "model = cells, parameters.V = 20, replicas = 5, time { start = 0, end = 12, sample = 0.5 }\n";
     private const string Still = "model { species.A { initial = 0, hop = 1 } }, replicas = 5, time { start = 0, end = 12, sample = 1 }\n";
