@@ -6,9 +6,12 @@ internal static class WholeFile
 
     /// <summary>Whether a file is what a process left that was killed while writing.</summary>
     public static bool IsPartial(string path) =>
-        path.EndsWith(Partial, StringComparison.Ordinal) && int.TryParse(Path.GetExtension(path[..^Partial.Length]).TrimStart('.'), out _);
+        path.EndsWith(Partial, StringComparison.Ordinal)
+            && int.TryParse(Path.GetExtension(path[..^Partial.Length]).TrimStart('.'), out _);
 
-    /// <summary>Writes aside, flushes to the disk and renames, so that a crash leaves the old file or the new one.</summary>
+    /// <summary>
+    /// Writes aside, flushes to the disk and renames, so that a crash leaves the old file or the new one.
+    /// </summary>
     public static void Write(string path, Action<Stream> write)
     {
         string aside = $"{path}.{Environment.ProcessId}{Partial}";
