@@ -47,8 +47,12 @@ def log(out):
     return (out / "run.log").read_text() if (out / "run.log").exists() else ""
 
 
+def status(process, field):
+    return int(re.search(field + r":\s+(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1])
+
+
 def megabytes(process):
-    return int(re.search(r"VmRSS:\s+(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1]) / 1024
+    return status(process, "VmRSS") / 1024
 
 
 def processor_seconds(process):
@@ -111,9 +115,9 @@ def ratios():
 def soak(minutes="20"):
     """One worker is frozen every two minutes until it is given up, so that it also joins afresh many times."""
     address = free_address()
-    sweep = ("model = cells\nparameters { mu = 0.01 }\nreplicas = 100000\nmethod = exact\nlattice.size = 60\n"
+    sweep = ("model = cells\nparameters { V = 1000, mu = 0.01 }\nreplicas = 100000\nlattice.size = 120\n"
              "time { start = 0, end = 80, sample = 1 }\ncheckpoint.every = 1s\n"
-             "decomposition { sites-per-actor = 10, replicas-per-batch = 32, placement = lattice }\n")
+             "decomposition { sites-per-actor = 10, replicas-per-batch = 8, placement = lattice }\n")
     coordinator, out = start_run(sweep, "--listen", address, "--workers", 2)
     steady, frozen = (start("worker", "--join", address, "--threads", 1) for _ in range(2))
     nodes = {"coordinator": coordinator, "steady worker": steady, "frozen worker": frozen}
@@ -123,6 +127,7 @@ def soak(minutes="20"):
             frozen.send_signal(signal.SIGSTOP if step % 12 == 6 else signal.SIGCONT)
         time.sleep(10)
         samples.append([megabytes(process) for process in nodes.values()])
+    print("threads at the end:", *(status(process, "Threads") for process in nodes.values()))
     coordinator.terminate()
     print(f"exit code {coordinator.wait(60)};", ", ".join(
         f"{log(out).count(words)} {what}"
