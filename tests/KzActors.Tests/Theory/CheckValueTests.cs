@@ -1,6 +1,5 @@
 using KzActors.Configuration;
 using KzActors.Models;
-using KzActors.Observables;
 using KzActors.Theory;
 
 namespace KzActors.Tests.Theory;
@@ -30,7 +29,7 @@ public class CheckValueTests
         var opinion = PaperTheory.Predict(At("opinion", "0.01"));
         Assert.Equal(Math.Sqrt(0.01 / 0.35878 / 0.08) / (2 * Math.PI), opinion.Rho.Value, 1e-6);
         Assert.Equal(Math.Sqrt(2 * 0.01 * Math.Log(2) / (0.08 * 0.35878)), opinion.Gamma.Value, 1e-5);
-        Assert.Equal(2 * Math.PI * Math.Sqrt(2 * Math.Log(2)), Gaussian.WidthPerDensity, 1e-14);
+        Assert.Equal(2 * Math.PI * Math.Sqrt(2 * Math.Log(2)), opinion.Gamma.Value / opinion.Rho.Value, 1e-13);
 
         double rho = Math.Sqrt(0.028 / 0.93928 / 0.1 * (1 + 0.028 / (0.014 + 0.93928))) / (2 * Math.PI);
         Assert.Equal(rho, PaperTheory.Predict(At("evolution", "0.028")).Rho.Value, 1e-6);
