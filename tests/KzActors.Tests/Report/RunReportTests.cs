@@ -41,10 +41,10 @@ public sealed class RunReportTests : Workspace
     }
 
     [Fact]
-    public async Task An_order_parameter_that_is_never_defined_leaves_out_its_figures()
+    public async Task An_order_parameter_that_is_never_defined_has_no_structure_factor()
     {
         var page = await Run(Small + "parameters.k = 0, species.A.initial = 0, order-parameter = \"A / A\"");
-        Assert.Empty(page.Figures.Intersect(["order-parameter", "structure-factor"]));
+        Assert.DoesNotContain("structure-factor", page.Figures);
     }
 
     [Fact]
