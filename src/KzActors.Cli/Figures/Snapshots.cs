@@ -43,8 +43,8 @@ internal static class Snapshots
             profile.Add(new Datum(site, values[site]));
         }
 
-        return new Plot(
-            new Scale("site") { Padding = 0, Whole = true }, new Scale(label)) { Heading = heading, Height = 150 }
+        var sites = new Scale("site") { Padding = 0, Whole = true };
+        return new Plot(sites, new Scale(label)) { Heading = heading, Height = 150 }
             .Line(profile.Thinned(), Palette.Blue, thickness: 1.1);
     }
 
