@@ -30,7 +30,7 @@ public class SameBytesTests
         ["cells, exact, 3D"] = "model = cells\nparameters.V = 3\nmethod = exact\nlattice.size = [2, 4, 3]\ntime { start = 0, end = 4, sample = 1 }",
         ["cells, overshooting"] = "model = cells\nparameters.V = 1\nmethod = leap\nleap.step = 1.5\nlattice.size = [5, 1, 2]\ntime { start = 0, end = 30, sample = 3 }",
         ["growth, auto"] = "model = growth\nparameters.mu = 0.1\nlattice.size = 13\ntime { start = 0, end = 70, sample = 1 }",
-        ["cells, to freeze-out"] = "model = cells\nparameters { V = 300, mu = 0.05 }\nlattice.size = 8",
+        ["cells, to freeze-out"] = "model = cells\nparameters { V = 300, mu = 0.05 }\nmethod = leap\nlattice.size = 8",
         ["crowd, exact"] = Crowd + "\nmethod = exact\nlattice.size = [5, 2]\ntime { start = 0, end = 2, sample = 1 }",
         ["crowd, leap, closed"] = Crowd + "\nmethod = leap\nlattice { size = 7, boundary = closed }\ntime { start = 0, end = 3, sample = 1 }",
     };
@@ -57,7 +57,10 @@ public class SameBytesTests
 
             // A replica that has frozen out is observed no further.
             int length = whole.Point.Sweep.Time.StopsAtFreezeOut ? 50 * 2 * whole.Point.Sweep.Lattice.Sites : int.MaxValue;
-            Assert.All(Enumerable.Range(0, count), lane => Assert.Equal(whole.Path(first + lane).Take(length), part.Path(lane).Take(length)));
+            for (int lane = 0; lane < count; lane++)
+            {
+                Assert.Equal(whole.Path(first + lane).Take(length), part.Path(lane).Take(length));
+            }
         }
     }
 
@@ -75,7 +78,7 @@ public class SameBytesTests
     [InlineData("crowd, exact")]
     public void Escapes_are_recovered_alike_in_every_decomposition(string name)
     {
-        var rig = RigFor(name) with { Tuning = new Tuning(Margin: 2), Batch = new Batch(0, 0, 3) };
+        var rig = RigFor(name) with { Tuning = new Tuning(Margin: 1), Batch = new Batch(0, 0, 3) };
         var whole = rig.Run();
         Assert.InRange(whole.Escapes, 5, long.MaxValue);
         Assert.Equal(whole.Result!, (rig with { Shape = [.. whole.Point.Sweep.Lattice.Size.Select(_ => 1)] }).Run().Result!);
