@@ -28,18 +28,6 @@ internal static class LatticeWire
         ? (ILatticeMessage)MessagePackSerializer.Deserialize(Tags[tag], bytes[1..], Options)!
         : throw new InvalidDataException("The message is not one that a lattice sends.");
 
-    private static double[]? ReadDoubles(ref MessagePackReader reader)
-    {
-        if (reader.ReadBytes() is not { } bytes)
-        {
-            return null;
-        }
-
-        var values = new double[bytes.Length / sizeof(double)];
-        bytes.CopyTo(MemoryMarshal.AsBytes(values.AsSpan()));
-        return values;
-    }
-
     /// <summary>As raw bits, which is faster and leaves random streams that look like NaNs alone.</summary>
     private sealed class Doubles : IMessagePackFormatter<double[]?>
     {
@@ -55,7 +43,17 @@ internal static class LatticeWire
             }
         }
 
-        public double[]? Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options) => ReadDoubles(ref reader);
+        public double[]? Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options)
+        {
+            if (reader.ReadBytes() is not { } bytes)
+            {
+                return null;
+            }
+
+            var values = new double[bytes.Length / sizeof(double)];
+            bytes.CopyTo(MemoryMarshal.AsBytes(values.AsSpan()));
+            return values;
+        }
     }
 
     private sealed class Crossings : IMessagePackFormatter<Crossing>
@@ -72,8 +70,8 @@ internal static class LatticeWire
         public Crossing Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options)
         {
             var halo = new Halo { Block = reader.ReadInt32(), Face = reader.ReadInt32(), Number = reader.ReadInt32(), IsLast = reader.ReadBoolean() };
-            halo.Data = ReadDoubles(ref reader) ?? [];
-            halo.Length = halo.Data.Length;
+            var bytes = reader.ReadBytes() ?? default;
+            bytes.CopyTo(MemoryMarshal.AsBytes(halo.Extend((int)bytes.Length / sizeof(double))));
             return new(halo);
         }
     }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Akka.Actor;
 using KzActors.Stepping;
 using KzActors.Stepping.Blocks;
@@ -16,7 +15,7 @@ internal sealed class SiteActor(Seating seating, int index, IActorRef post) : Un
 
     private IActorRef?[] _neighbours = [];
     private Block _block = null!;
-    private long _idleSince;
+    private TurnTimer _timer;
 
     protected override void OnReceive(object message)
     {
@@ -27,7 +26,7 @@ internal sealed class SiteActor(Seating seating, int index, IActorRef post) : Un
                 break;
             case Ordered ordered:
                 _block.Begin(ordered.Order);
-                _idleSince = Stopwatch.GetTimestamp();
+                _timer.BeginOrder();
                 break;
             case Introductions introductions:
                 _neighbours = introductions.Neighbours;
@@ -52,14 +51,11 @@ internal sealed class SiteActor(Seating seating, int index, IActorRef post) : Un
 
     private void Advance()
     {
-        long start = Stopwatch.GetTimestamp();
-        _block.Effort.WaitingSeconds += (double)(start - _idleSince) / Stopwatch.Frequency;
-        var report = _block.Advance();
-        _idleSince = Stopwatch.GetTimestamp();
-        _block.Effort.BusySeconds += (double)(_idleSince - start) / Stopwatch.Frequency;
+        var report = _timer.Time(_block);
         if (report is not null)
         {
-            Context.Parent.Tell(new Reported(report with { Effort = _block.Effort }), ActorRefs.NoSender);
+            var effort = _block.Effort with { BusySeconds = _timer.Busy, WaitingSeconds = _timer.Waiting };
+            Context.Parent.Tell(new Reported(report with { Effort = effort }), ActorRefs.NoSender);
         }
         else if (_block.CanAdvance)
         {

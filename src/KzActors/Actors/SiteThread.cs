@@ -6,7 +6,7 @@ namespace KzActors.Actors;
 /// <summary>One thread that runs mailboxes. Work that it gives itself, which is nearly all, passes no lock and no fence.</summary>
 internal sealed class SiteThread : ExecutorService, IDisposable
 {
-    private readonly Queue<IRunnable> _own = [];
+    private readonly WarmFirstQueue<IRunnable> _own = new();
     private readonly ConcurrentQueue<IRunnable> _foreign = [];
     private readonly ManualResetEventSlim _wake = new(false, spinCount: 100);
     private readonly Thread _thread;
@@ -23,7 +23,7 @@ internal sealed class SiteThread : ExecutorService, IDisposable
     {
         if (Thread.CurrentThread == _thread)
         {
-            _own.Enqueue(run);
+            _own.Add(run);
             return;
         }
 
@@ -45,10 +45,10 @@ internal sealed class SiteThread : ExecutorService, IDisposable
         {
             while (_foreign.TryDequeue(out var foreign))
             {
-                _own.Enqueue(foreign);
+                _own.Add(foreign, isUrgent: true);
             }
 
-            if (_own.TryDequeue(out var run))
+            if (_own.Take() is { } run)
             {
                 run.Run();
             }

@@ -14,7 +14,7 @@ internal sealed unsafe class AlignedArray<T>
 
     public AlignedArray(int length)
     {
-        _memory = GC.AllocateArray<T>(length + Line / sizeof(T), pinned: true);
+        _memory = GC.AllocateArray<T>(length + Line / sizeof(T) + 1, pinned: true);
         var address = (T*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(_memory));
         _start = (int)(-(nint)address & (Line - 1)) / sizeof(T);
         Pointer = address + _start;

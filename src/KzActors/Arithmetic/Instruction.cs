@@ -33,6 +33,9 @@ internal enum Opcode
     Fma,
     Select,
 
+    // An index and eight numbers.
+    Lookup,
+
     // No operand: values from memory.
     Uniform,
     LoadRow,
@@ -52,6 +55,7 @@ internal enum Opcode
     Begin,
     End,
     Repeat,
+    NextPass,
 }
 
 /// <summary>One step of a kernel. <see cref="Operand"/> and <see cref="Face"/> are the opcode's fixed numbers.</summary>
@@ -69,6 +73,8 @@ internal sealed class Instruction(KernelBuilder builder, int index, Opcode opcod
 
     /// <summary>For a load, the neighbour it reads, or -1 for the cell itself.</summary>
     public int Face { get; } = face;
+
+    public int Pass { get; } = builder.Pass;
 
     public bool HasValue => Opcode < Opcode.StoreRow;
 

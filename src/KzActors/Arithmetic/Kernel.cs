@@ -51,30 +51,37 @@ internal sealed unsafe class Kernel
     internal Kernel(string name, int width, int vectors, int scratchSlots, Instruction[] instructions)
     {
         var slots = new Dictionary<Lane, int>();
+        List<double> numbers = [];
         List<int> shape = [width, vectors];
         foreach (var instruction in instructions)
         {
             shape.AddRange([instruction.Index, (int)instruction.Opcode, instruction.Operand, instruction.Face]);
-            foreach (var argument in instruction.Arguments)
+            if (instruction.Opcode == Opcode.Lookup)
             {
-                if (argument.IsNumber)
+                numbers.AddRange(new double[-numbers.Count & 7]);
+                slots[new Lane(instruction)] = numbers.Count;
+                numbers.AddRange(instruction.Arguments.Skip(1).Select(value => value.Value));
+            }
+
+            foreach (var argument in instruction.Opcode == Opcode.Lookup ? instruction.Arguments[..1] : instruction.Arguments)
+            {
+                if (argument.IsNumber && argument.Bits != 0 && slots.TryAdd(argument, numbers.Count))
                 {
-                    slots.TryAdd(argument, slots.Count);
+                    numbers.Add(argument.Value);
                 }
 
-                shape.Add(argument.Source?.Index ?? ~slots[argument]);
+                shape.Add(argument.Source?.Index ?? (argument.Bits == 0 ? int.MinValue : ~slots[argument]));
             }
         }
 
-        _numbers = new AlignedArray<double>(slots.Count);
-        foreach (var (number, slot) in slots)
-        {
-            _numbers.Span[slot] = number.Value;
-        }
-
+        _numbers = new AlignedArray<double>(numbers.Count);
+        numbers.CopyTo(_numbers.Span);
+        var carried = instructions.SelectMany(user => user.Arguments.Select(a => a.Source).Where(source => source?.Pass < user.Pass))
+            .Where(source => source!.Opcode != Opcode.Uniform)
+            .Distinct().Index().ToDictionary(value => value.Item!, value => scratchSlots + value.Index);
         string key = new(MemoryMarshal.Cast<int, char>(CollectionsMarshal.AsSpan(shape)));
-        _body = Compiled.GetOrAdd(key, _ => new(() => KernelEmitter.Emit(name, width, vectors, instructions, slots))).Value;
-        (ScratchSlots, Lanes) = (scratchSlots, width * vectors);
+        _body = Compiled.GetOrAdd(key, _ => new(() => KernelEmitter.Emit(name, width, vectors, instructions, slots, carried))).Value;
+        (ScratchSlots, Lanes) = (scratchSlots + carried.Count, width * vectors);
     }
 
     internal delegate int Body(KernelFrame* frame, double* numbers, double* scratch, nint first, nint count);
@@ -84,7 +91,7 @@ internal sealed unsafe class Kernel
 
     public int ScratchSlots { get; }
 
-    /// <summary>The cells in one pass of the loop.</summary>
+    /// <summary>The cells in one turn of the loop.</summary>
     public int Lanes { get; }
 
     /// <summary>Runs over <paramref name="count"/> cells and returns how many were collected.</summary>

@@ -15,7 +15,10 @@ internal sealed class KernelBuilder(string name, int width)
     private int _variables;
     private int _scratchSlots;
 
-    /// <param name="vectors">How many vectors a pass works on at once, to hide the latency of long chains.</param>
+    /// <summary>Counts the calls of <see cref="NextPass"/>.</summary>
+    public int Pass { get; private set; }
+
+    /// <param name="vectors">How many vectors the loop works on at once, to hide the latency of long chains.</param>
     public static Kernel Compile(string name, int width, int vectors, Action<KernelBuilder> record)
     {
         var builder = new KernelBuilder(name, width);
@@ -53,8 +56,28 @@ internal sealed class KernelBuilder(string name, int width)
         }
     }
 
+    /// <summary>The value that goes with the first test that holds, or else the last value. A test must imply the next.</summary>
+    /// <param name="index">The number of that value, in its low three bits. Used only where the processor can look values up.</param>
+    public Lane Choose(Mask[] tests, Lane[] values, Lane index)
+    {
+        int[] changes = [.. Enumerable.Range(0, tests.Length).Where(n => !values[n].Equals(values[n + 1]))];
+        return width == 8 && values.Length <= 8 && changes.Length > 0 && !index.IsNumber
+            ? Add(Opcode.Lookup, [index, .. values, .. Enumerable.Repeat(values[^1], 8 - values.Length)])
+            : Enumerable.Reverse(changes).Aggregate(values[^1], (later, n) => Lane.Select(tests[n], values[n], later));
+    }
+
     /// <summary>Appends the cells where <paramref name="wanted"/> holds to the frame's found list.</summary>
     public void Collect(Mask wanted) => Add(Opcode.Collect, [wanted.Lane]);
+
+    /// <summary>
+    /// Ends the loop and begins another over the same chunk; values go from one to the next through scratch. A processor
+    /// overlaps the turns of several short loops far better than those of one long one, and their values fit its registers.
+    /// </summary>
+    public void NextPass()
+    {
+        Add(Opcode.NextPass, []);
+        Pass++;
+    }
 
     /// <summary>A value that branches and loops may change.</summary>
     public Variable Declare(Lane initial) => new(this, _variables++) { Value = initial };

@@ -19,6 +19,7 @@ internal sealed unsafe class KernelEmitter
     private readonly VectorInstructions _vector;
     private readonly int _width;
     private readonly Dictionary<Lane, int> _numbers;
+    private readonly Dictionary<Instruction, int> _carried;
     private readonly Dictionary<(int Index, int Copy), LocalBuilder> _values = [];
     private readonly Dictionary<(int Number, int Copy), LocalBuilder> _variables = [];
     private readonly Stack<LocalBuilder> _spare = [];
@@ -26,29 +27,34 @@ internal sealed unsafe class KernelEmitter
     private readonly Dictionary<string, LocalBuilder> _frame = [];
     private readonly LocalBuilder _position;
     private readonly LocalBuilder _found;
+    private readonly HashSet<Instruction> _inlined = [];
+    private int _pass;
 
-    private KernelEmitter(ILGenerator il, int width, Dictionary<Lane, int> numbers)
+    private KernelEmitter(ILGenerator il, int width, Dictionary<Lane, int> numbers, Dictionary<Instruction, int> carried)
     {
-        (_il, _width, _numbers) = (il, width, numbers);
+        (_il, _width, _numbers, _carried) = (il, width, numbers, carried);
         _vector = new VectorInstructions(il, width);
         _position = il.DeclareLocal(typeof(nint));
-        _found = il.DeclareLocal(typeof(int));
+        _found = il.DeclareLocal(typeof(nint));
     }
 
-    public static Kernel.Body Emit(string name, int width, int vectors, Instruction[] instructions, Dictionary<Lane, int> numbers)
+    /// <param name="numbers">Each constant's place in the table of numbers.</param>
+    /// <param name="carried">The scratch slot of each value that a later pass needs.</param>
+    public static Kernel.Body Emit(
+        string name, int width, int vectors, Instruction[] instructions, Dictionary<Lane, int> numbers, Dictionary<Instruction, int> carried)
     {
         // Bound to an unused first argument: a closed delegate is called without shuffling the others.
         Type[] parameters = [typeof(object), typeof(KernelFrame*), typeof(double*), typeof(double*), typeof(nint), typeof(nint)];
         var method = new DynamicMethod(name, typeof(int), parameters, typeof(Kernel).Module, skipVisibility: true) { InitLocals = false };
-        new KernelEmitter(method.GetILGenerator(), width, numbers).Loop(instructions, vectors);
+        new KernelEmitter(method.GetILGenerator(), width, numbers, carried).Loops(instructions, vectors);
         return method.CreateDelegate<Kernel.Body>(name);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Append(ulong bits, int cell, int* list, int* setBits, int count)
+    private static nint Append(ulong bits, int cell, int* list, int* setBits, nint count)
     {
-        (Vector256.Load(setBits + 8 * bits) + Vector256.Create(cell)).Store(list + (uint)count);
-        return count + BitOperations.PopCount(bits);
+        (Vector256.Load(setBits + 8 * bits) + Vector256.Create(cell)).Store(list + count);
+        return count + (nint)ulong.PopCount(bits);
     }
 
     private static AlignedArray<int> ListSetBits()
@@ -66,24 +72,52 @@ internal sealed unsafe class KernelEmitter
     }
 
     /// <summary>For each value, the position after which its local is free. Values used inside a block outlive it.</summary>
-    private static ILookup<int, int> LastUses(Instruction[] instructions)
+    private ILookup<int, int> LastUses(Instruction[] instructions)
     {
+        IEnumerable<Instruction> Locals(Instruction user) => user.Arguments.Select(argument => argument.Source)
+            .Where(source => source?.Pass == user.Pass)
+            .SelectMany(source => _inlined.Contains(source!) ? Locals(source!) : [source!]);
         var last = new Dictionary<int, int>();
         int depth = 0, blockEnd = 0;
         foreach (var instruction in Enumerable.Reverse(instructions))
         {
             blockEnd = depth == 0 ? instruction.Index : blockEnd;
             depth += instruction.Opcode switch { Opcode.End or Opcode.Repeat => 1, Opcode.Begin => -1, _ => 0 };
-            foreach (var argument in instruction.Arguments.Where(argument => !argument.IsNumber))
+            foreach (var source in Locals(instruction))
             {
-                last.TryAdd(argument.Source!.Index, blockEnd);
+                last.TryAdd(source.Index, blockEnd);
             }
         }
 
         return last.ToLookup(use => use.Value, use => use.Key);
     }
 
-    private void Loop(Instruction[] instructions, int vectors)
+    /// <summary>The JIT keeps a mask in an AVX-512 mask register only if it is written out where it is used.</summary>
+    private void ChooseInlined(Instruction[] instructions)
+    {
+        const int LargestMask = 12;
+        var sizes = new Dictionary<Instruction, int>();
+        foreach (var instruction in instructions.Where(instruction => instruction.IsMask && _width == 8))
+        {
+            int size = 1 + instruction.Arguments.Sum(argument => argument.Source is { } source ? sizes.GetValueOrDefault(source) : 0);
+            sizes[instruction] = size <= LargestMask && _inlined.Add(instruction) ? size : 0;
+        }
+
+        _inlined.UnionWith(instructions.Where(instruction => instruction.Opcode == Opcode.Uniform));
+
+        // Likewise it joins two bitwise operations into one, or puts one under a mask.
+        static bool IsBitwise(Instruction? instruction) => instruction?.Opcode is Opcode.And or Opcode.Or or Opcode.Xor;
+        foreach (var uses in instructions.SelectMany(user => user.Arguments, (user, argument) => (User: user, argument.Source)).GroupBy(use => use.Source))
+        {
+            if (IsBitwise(uses.Key) && uses.ToArray() is [{ User: var user }] && user.Pass == uses.Key!.Pass
+                && (IsBitwise(user) || user.Opcode == Opcode.Select))
+            {
+                _inlined.Add(uses.Key);
+            }
+        }
+    }
+
+    private void Loops(Instruction[] instructions, int vectors)
     {
         foreach (var field in typeof(KernelFrame).GetFields().Where(f => f.FieldType.IsPointer || f.FieldType == typeof(nint)))
         {
@@ -92,25 +126,46 @@ internal sealed unsafe class KernelEmitter
             _il.Emit(OpCodes.Stloc, _frame[field.Name] = _il.DeclareLocal(typeof(nint)));
         }
 
+        foreach (int face in instructions.Select(instruction => instruction.Face).Where(face => face >= 0).Distinct())
+        {
+            _il.Emit(OpCodes.Ldarg_1);
+            _il.Emit(OpCodes.Ldflda, typeof(KernelFrame).GetField(nameof(KernelFrame.Offsets))!);
+            Plus(face * sizeof(nint));
+            _il.Emit(OpCodes.Ldind_I);
+            _il.Emit(OpCodes.Stloc, _frame[$"{face}"] = _il.DeclareLocal(typeof(nint)));
+        }
+
+        Integer(0);
+        _il.Emit(OpCodes.Stloc, _found);
+        ChooseInlined(instructions);
+        var lastUses = instructions.Length * vectors > MostLocals ? LastUses(instructions) : null;
+        foreach (var pass in instructions.Where(instruction => instruction.Opcode != Opcode.NextPass).GroupBy(instruction => instruction.Pass))
+        {
+            _pass = pass.Key;
+            Loop(pass, vectors, lastUses);
+        }
+
+        _il.Emit(OpCodes.Ldloc, _found);
+        _il.Emit(OpCodes.Conv_I4);
+        _il.Emit(OpCodes.Ret);
+    }
+
+    private void Loop(IEnumerable<Instruction> instructions, int vectors, ILookup<int, int>? lastUses)
+    {
         Integer(0);
         _il.Emit(OpCodes.Stloc, _position);
-        _il.Emit(OpCodes.Ldc_I4_0);
-        _il.Emit(OpCodes.Stloc, _found);
         var top = _il.DefineLabel();
         _il.MarkLabel(top);
-        var lastUses = instructions.Length * vectors > MostLocals ? LastUses(instructions) : null;
         foreach (var instruction in instructions)
         {
             if (instruction.Opcode >= Opcode.SkipUnlessAny)
             {
                 Control(instruction, vectors);
             }
-            else
+
+            for (int copy = 0; copy < vectors && instruction.Opcode < Opcode.SkipUnlessAny; copy++)
             {
-                for (int copy = 0; copy < vectors; copy++)
-                {
-                    Step(instruction, copy);
-                }
+                Statement(instruction, copy);
             }
 
             foreach (int index in lastUses?[instruction.Index] ?? [])
@@ -128,8 +183,25 @@ internal sealed unsafe class KernelEmitter
         _il.Emit(OpCodes.Ldloc, _position);
         _il.Emit(OpCodes.Ldarg, (short)5);
         _il.Emit(OpCodes.Blt, top);
-        _il.Emit(OpCodes.Ldloc, _found);
-        _il.Emit(OpCodes.Ret);
+    }
+
+    private void Statement(Instruction instruction, int copy)
+    {
+        if (!_inlined.Contains(instruction))
+        {
+            Step(instruction, copy);
+            if (instruction.HasValue)
+            {
+                _il.Emit(OpCodes.Stloc, _values[(instruction.Index, copy)] = _spare.TryPop(out var spare) ? spare : _il.DeclareLocal(_vector.Type));
+            }
+        }
+
+        if (_carried.TryGetValue(instruction, out int slot))
+        {
+            ScratchAddress(slot, copy);
+            Push(new Lane(instruction), copy);
+            _il.Emit(OpCodes.Stobj, _vector.Type);
+        }
     }
 
     private void Control(Instruction instruction, int vectors)
@@ -180,6 +252,13 @@ internal sealed unsafe class KernelEmitter
                 Argument(0);
                 _il.Emit(OpCodes.Stobj, _vector.Type);
                 break;
+            case Opcode.Lookup:
+                _il.Emit(OpCodes.Ldarg_2);
+                Plus(sizeof(double) * _numbers[new Lane(instruction)]);
+                _il.Emit(OpCodes.Ldobj, _vector.Type);
+                Argument(0);
+                _vector.Permute();
+                break;
             case Opcode.Read:
                 _il.Emit(OpCodes.Ldloc, _variables[(instruction.Operand, copy)]);
                 break;
@@ -207,26 +286,39 @@ internal sealed unsafe class KernelEmitter
                 _vector.Compute(instruction.Opcode, instruction.Operand, Argument);
                 break;
         }
-
-        if (instruction.HasValue)
-        {
-            // A local that only ever holds a mask can live in a mask register.
-            var local = !instruction.IsMask && _spare.TryPop(out var spare) ? spare : _il.DeclareLocal(_vector.Type);
-            _il.Emit(OpCodes.Stloc, _values[(instruction.Index, copy)] = local);
-        }
     }
 
     private void Push(Lane lane, int copy)
     {
-        if (lane.Source is { } source)
+        switch (lane.Source)
         {
-            _il.Emit(OpCodes.Ldloc, _values[(source.Index, copy)]);
-            return;
+            case null when lane.Bits == 0:
+                _vector.Zero();
+                break;
+            case null:
+                _il.Emit(OpCodes.Ldarg_2);
+                Plus(sizeof(double) * _numbers[lane]);
+                _vector.Broadcast();
+                break;
+            case var source when source.Pass < _pass && _carried.TryGetValue(source, out int slot):
+                ScratchAddress(slot, copy);
+                _il.Emit(OpCodes.Ldobj, _vector.Type);
+                break;
+            case var source when _inlined.Contains(source):
+                Step(source, copy);
+                break;
+            case var source:
+                _il.Emit(OpCodes.Ldloc, _values[(source.Index, copy)]);
+                break;
         }
+    }
 
-        _il.Emit(OpCodes.Ldarg_2);
-        Plus(sizeof(double) * _numbers[lane]);
-        _vector.Broadcast();
+    private void ScratchAddress(int slot, int copy)
+    {
+        _il.Emit(OpCodes.Ldarg_3);
+        _il.Emit(OpCodes.Ldloc, _position);
+        Index(sizeof(double));
+        Plus(sizeof(double) * (slot * Kernel.ScratchStride + copy * _width));
     }
 
     private void Address(Instruction instruction, int copy)
@@ -235,10 +327,7 @@ internal sealed unsafe class KernelEmitter
         switch (instruction.Opcode)
         {
             case Opcode.LoadScratch or Opcode.StoreScratch:
-                _il.Emit(OpCodes.Ldarg_3);
-                _il.Emit(OpCodes.Ldloc, _position);
-                Index(sizeof(double));
-                Plus(sizeof(double) * (operand * Kernel.ScratchStride + copy * _width));
+                ScratchAddress(operand, copy);
                 break;
             case Opcode.LoadRow or Opcode.StoreRow:
                 Frame(nameof(KernelFrame.Rows));
@@ -251,20 +340,25 @@ internal sealed unsafe class KernelEmitter
                 break;
             default:
                 // The operand counts vectors: lane by lane, then part by part of the record.
-                Frame(nameof(KernelFrame.Records));
-                Frame(nameof(KernelFrame.Cells));
-                Cell(0);
-                Index(sizeof(int));
-                Plus(sizeof(int) * (copy * _width + operand % _width));
-                _il.Emit(OpCodes.Ldind_I4);
-                _il.Emit(OpCodes.Conv_I);
-                Across(instruction.Face);
-                Frame(nameof(KernelFrame.RecordBytes));
-                _il.Emit(OpCodes.Mul);
-                _il.Emit(OpCodes.Add);
+                RecordAddress(copy * _width + operand % _width, instruction.Face);
                 Plus(sizeof(double) * (operand - operand % _width));
                 break;
         }
+    }
+
+    private void RecordAddress(int lane, int face)
+    {
+        Frame(nameof(KernelFrame.Records));
+        Frame(nameof(KernelFrame.Cells));
+        Cell(0);
+        Index(sizeof(int));
+        Plus(sizeof(int) * lane);
+        _il.Emit(OpCodes.Ldind_I4);
+        _il.Emit(OpCodes.Conv_I);
+        Across(face);
+        Frame(nameof(KernelFrame.RecordBytes));
+        _il.Emit(OpCodes.Mul);
+        _il.Emit(OpCodes.Add);
     }
 
     private void Cell(int further)
@@ -279,10 +373,7 @@ internal sealed unsafe class KernelEmitter
     {
         if (face >= 0)
         {
-            _il.Emit(OpCodes.Ldarg_1);
-            _il.Emit(OpCodes.Ldflda, typeof(KernelFrame).GetField(nameof(KernelFrame.Offsets))!);
-            Plus(face * sizeof(nint));
-            _il.Emit(OpCodes.Ldind_I);
+            Frame($"{face}");
             _il.Emit(OpCodes.Add);
         }
     }

@@ -70,6 +70,20 @@ internal readonly struct Lane : IEquatable<Lane>
         ? Math.FusedMultiplyAdd(a.Value, b.Value, c.Value)
         : Record(Opcode.Fma, a, b, c);
 
+    /// <summary>a + b, in one operation with a product that is being recorded. It may differ from a + b in the last bit.</summary>
+    public static Lane Fused(Lane a, Lane b) => (a.Source, b.Source) switch
+    {
+        _ when a.Is(0) || b.Is(0) => a + b,
+        (_, { Opcode: Opcode.Multiply } product) => Fma(product.Arguments[0], product.Arguments[1], a),
+        ({ Opcode: Opcode.Multiply } product, _) => Fma(product.Arguments[0], product.Arguments[1], b),
+        _ => a + b,
+    };
+
+    /// <summary>Multiplies by a power of two, which can join a constant factor without changing the result.</summary>
+    public static Lane Scaled(Lane a, double powerOfTwo) => a.Source is { Opcode: Opcode.Multiply, Arguments: [{ IsNumber: true } factor, var rest] }
+        ? factor * powerOfTwo * rest
+        : a * powerOfTwo;
+
     /// <summary>Gives <paramref name="b"/> if either is NaN, as the x86 instruction does.</summary>
     public static Lane Min(Lane a, Lane b) =>
         Numbers(a, b) ? a.Value < b.Value ? a : b : a.Equals(b) ? a : Record(Opcode.Min, a, b);

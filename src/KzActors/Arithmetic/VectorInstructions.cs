@@ -19,6 +19,8 @@ internal sealed class VectorInstructions(ILGenerator il, int width)
 
     public Type Type => Of<double>();
 
+    public void Zero() => il.Emit(OpCodes.Call, Methods.GetOrAdd((Type, "Zero", Type), _ => Type.GetProperty("Zero")!.GetMethod!));
+
     /// <summary>From the address of a double.</summary>
     public void Broadcast()
     {
@@ -31,6 +33,13 @@ internal sealed class VectorInstructions(ILGenerator il, int width)
     {
         Call<double>(_portable, "ExtractMostSignificantBits");
         il.Emit(OpCodes.Conv_U8);
+    }
+
+    /// <summary>From a vector of values and one of indices.</summary>
+    public void Permute()
+    {
+        Call<double>(_portable, "AsInt64");
+        il.Emit(OpCodes.Call, typeof(Avx512F).GetMethod("PermuteVar8x64", [Type, Of<long>()])!);
     }
 
     public void Compute(Opcode opcode, int operand, Action<int> argument)

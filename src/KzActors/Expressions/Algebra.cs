@@ -77,20 +77,9 @@ internal static class Algebra
         return below;
     }
 
-    /// <summary>
-    /// Multiplies by the reciprocal of each constant divisor, which is many times faster. Where a last bit could tip a
-    /// comparison or a floor, the division stays.
-    /// </summary>
-    public static Expr WithReciprocals(this Expr expression)
-    {
-        var delicate = expression.Below((call, position) =>
-            call.Operator.IsStep() || (call.Operator, position) is (Operator.If, 0) or (Operator.Power, 1));
-        return expression.Fold(leaf => leaf, (call, arguments) =>
-            call.Operator == Operator.Divide && arguments[1] is Constant divisor
-                && double.IsNormal(1 / divisor.Value) && !delicate.Contains(call)
-                ? arguments[0] * (1 / divisor.Value)
-                : new Call(call.Operator, arguments));
-    }
+    /// <summary>The nodes whose last bit can tip a comparison, a floor or the sign of a power.</summary>
+    public static HashSet<Expr> Delicate(this Expr expression) => expression.Below((call, position) =>
+        call.Operator.IsStep() || (call.Operator, position) is (Operator.If, 0) or (Operator.Power, 1));
 
     /// <summary>The largest parts that read time and nothing else.</summary>
     public static IEnumerable<Expr> TimeOnlyParts(this Expr expression)

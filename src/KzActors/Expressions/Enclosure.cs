@@ -1,3 +1,5 @@
+using KzActors.Arithmetic;
+
 namespace KzActors.Expressions;
 
 /// <summary>Bounds one expression over boxes of its inputs. The expression must be interned.</summary>
@@ -11,8 +13,12 @@ internal sealed class Enclosure
     /// </summary>
     private readonly HashSet<Expr> _forgiving;
 
+    /// <summary>Not rearranged, because a last bit could tip a comparison or a floor.</summary>
+    private readonly HashSet<Expr> _delicate;
+
     public Enclosure(Expr expression)
     {
+        _delicate = expression.Delicate();
         _nodes = [.. expression.Nodes()];
         _forgiving = expression.Below((call, position) => call.Operator switch
         {
@@ -39,7 +45,13 @@ internal sealed class Enclosure
     private Interval Of(Call call, Dictionary<Expr, Interval> ranges)
     {
         var plain = Interval.Apply(call.Operator, [.. call.Arguments.Select(argument => ranges[argument])]);
-        if (call.Operator is not (Operator.Divide or Operator.Multiply) || plain.IsPoint)
+        if (call.Operator == Operator.Add && !_delicate.Contains(call))
+        {
+            var (a, b) = (ranges[call.Arguments[0]], ranges[call.Arguments[1]]);
+            return plain with { Low = Lane.Fused(a.Low, b.Low), High = Lane.Fused(a.High, b.High) };
+        }
+
+        if (call.Operator is not (Operator.Divide or Operator.Multiply) || plain.IsPoint || _delicate.Contains(call))
         {
             return plain;
         }
@@ -62,12 +74,10 @@ internal sealed class Enclosure
         bool skipZero = !_forgiving.Contains(call);
         if (shares.Count > 0)
         {
-            return factors.Select(factor => ranges[factor])
-                .Concat(divisors.Select(divisor => ranges[divisor].Reciprocal(skipZero && call.Arguments[1] == divisor)))
-                .Concat(shares)
-                .Aggregate((a, b) => a * b);
+            var product = factors.Select(factor => ranges[factor]).Concat(shares).Aggregate((a, b) => a * b);
+            return divisors.Aggregate(product, (rest, divisor) => rest.Over(ranges[divisor], skipZero && call.Arguments[1] == divisor));
         }
 
-        return call.Operator == Operator.Divide ? ranges[call.Arguments[0]] * ranges[call.Arguments[1]].Reciprocal(skipZero) : plain;
+        return call.Operator == Operator.Divide ? ranges[call.Arguments[0]].Over(ranges[call.Arguments[1]], skipZero) : plain;
     }
 }

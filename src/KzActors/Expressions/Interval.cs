@@ -5,7 +5,7 @@ namespace KzActors.Expressions;
 
 /// <summary>
 /// Interval arithmetic on lanes. What is known while a kernel is recorded (a single value, a sign) picks the cheapest
-/// formula. Rounding is not directed: users of a bound widen it by a relative margin.
+/// formula. Ends are computed by the operations that compute the value, so they round as it does.
 /// </summary>
 /// <param name="IsNonNegative">Known for every state, not merely true of these ends.</param>
 /// <param name="IsWhole">Known to take whole values only.</param>
@@ -26,20 +26,7 @@ internal readonly record struct Interval(Lane Low, Lane High, bool IsNonNegative
 
     public static Interval operator -(Interval a, Interval b) => new(a.Low - b.High, a.High - b.Low, false, a.IsWhole && b.IsWhole);
 
-    public static Interval operator *(Interval a, Interval b)
-    {
-        var (low, high) = (a.IsNonNegative, b.IsNonNegative) switch
-        {
-            (true, true) => (a.Low * b.Low, a.High * b.High),
-            _ when a.IsPoint && a.Low.IsNumber => Scaled(b, a.Low.Value),
-            _ when b.IsPoint && b.Low.IsNumber => Scaled(a, b.Low.Value),
-            (true, false) => (Min(a.Low * b.Low, a.High * b.Low), Max(a.Low * b.High, a.High * b.High)),
-            (false, true) => (Min(a.Low * b.Low, a.Low * b.High), Max(a.High * b.Low, a.High * b.High)),
-            _ => (Min(Min(a.Low * b.Low, a.Low * b.High), Min(a.High * b.Low, a.High * b.High)),
-                Max(Max(a.Low * b.Low, a.Low * b.High), Max(a.High * b.Low, a.High * b.High))),
-        };
-        return new(low, high, a.IsNonNegative && b.IsNonNegative, a.IsWhole && b.IsWhole);
-    }
+    public static Interval operator *(Interval a, Interval b) => Corners(a, b, (x, y) => x * y) with { IsWhole = a.IsWhole && b.IsWhole };
 
     public static Interval Apply(Operator op, Interval[] x)
     {
@@ -50,7 +37,7 @@ internal readonly record struct Interval(Lane Low, Lane High, bool IsNonNegative
             Operator.Add => a + b,
             Operator.Subtract => a - b,
             Operator.Multiply => a * b,
-            Operator.Divide => a * b.Reciprocal(skipZero: false),
+            Operator.Divide => a.Over(b),
             Operator.Power => a.Power(b),
             Operator.Min => new(Min(a.Low, b.Low), Min(a.High, b.High), a.IsNonNegative && b.IsNonNegative, bothWhole),
             Operator.Max => new(Max(a.Low, b.Low), Max(a.High, b.High), a.IsNonNegative || b.IsNonNegative, bothWhole),
@@ -82,21 +69,32 @@ internal readonly record struct Interval(Lane Low, Lane High, bool IsNonNegative
     public static Interval Share(Interval part, Interval rest) =>
         new(part.Low / Max(part.Low + rest.High, 1 / Huge), Min(part.High / Max(part.High + rest.Low, 1 / Huge), 1), true);
 
+    /// <summary>Divides rather than multiplies by a reciprocal, so that the ends round as the value itself does.</summary>
     /// <param name="skipZero">Leaves out division by a whole number that is zero.</param>
-    public Interval Reciprocal(bool skipZero)
+    public Interval Over(Interval divisor, bool skipZero = false)
     {
-        double nearest = skipZero && IsWhole ? 1 : 1 / Huge;
-        if (IsNonNegative)
-        {
-            return new(1 / Max(High, nearest), 1 / Max(Low, nearest), true);
-        }
-
-        return new(
-            1 / Select(Low < 0, Min(High, -nearest), Max(High, nearest)),
-            1 / Select(High >= 0, Max(Low, nearest), Low));
+        // The divisors that give the lowest and the highest reciprocal.
+        var (low, high, nearest) = (divisor.Low, divisor.High, skipZero && divisor.IsWhole ? 1 : 1 / Huge);
+        var ends = divisor.IsNonNegative
+            ? new Interval(Max(high, nearest), Max(low, nearest), true)
+            : new Interval(Select(low < 0, Min(high, -nearest), Max(high, nearest)), Select(high >= 0, Max(low, nearest), low));
+        return Corners(this, ends, (x, y) => x / y);
     }
 
-    private static (Lane, Lane) Scaled(Interval x, double by) => by >= 0 ? (x.Low * by, x.High * by) : (x.High * by, x.Low * by);
+    private static Interval Corners(Interval a, Interval b, Func<Lane, Lane, Lane> times)
+    {
+        var (ll, lh, hl, hh) = (times(a.Low, b.Low), times(a.Low, b.High), times(a.High, b.Low), times(a.High, b.High));
+        var (low, high) = (a.IsNonNegative, b.IsNonNegative) switch
+        {
+            (true, true) => (ll, hh),
+            _ when a.IsPoint && a.Low.IsNumber => a.Low.Value >= 0 ? (ll, lh) : (lh, ll),
+            _ when b.IsPoint && b.Low.IsNumber => b.Low.Value >= 0 ? (ll, hl) : (hl, ll),
+            (true, false) => (Min(ll, hl), Max(lh, hh)),
+            (false, true) => (Min(ll, lh), Max(hl, hh)),
+            _ => (Min(Min(ll, lh), Min(hl, hh)), Max(Max(ll, lh), Max(hl, hh))),
+        };
+        return new(low, high, a.IsNonNegative && b.IsNonNegative);
+    }
 
     private static Interval Truth(Mask always, Mask ever) => new(always.Number, ever.Number, true, true);
 
@@ -139,9 +137,14 @@ internal readonly record struct Interval(Lane Low, Lane High, bool IsNonNegative
         var x0 = double.IsEvenInteger(n) ? Magnitude()
             : double.IsInteger(n) || IsNonNegative ? this
             : new(Max(Low, 0), Max(High, 0), true);
+        if (n < 0 && !double.IsInteger(n))
+        {
+            return new(Min(LaneMath.Pow(x0.High, n), Huge), Min(LaneMath.Pow(x0.Low, n), Huge), true);
+        }
+
         var rising = new Interval(
             LaneMath.Pow(x0.Low, Math.Abs(n)), LaneMath.Pow(x0.High, Math.Abs(n)), x0.IsNonNegative, IsWhole && exponent.IsWhole);
-        return n < 0 ? rising.Reciprocal(skipZero: false) : rising;
+        return n < 0 ? Of(1).Over(rising) : rising;
     }
 
     /// <param name="crest">Where the function is 1, in turns.</param>

@@ -52,8 +52,13 @@ public class SiteActorTests() : TestKit(Akka.Configuration.ConfigurationFactory.
 
             // One neighbour races ahead, and the other creeps, stalls and changes sides.
             double slow = 1e-3 * (round / 3), fast = round < 150 ? 0.05 : 0.9;
-            site.Tell(new Halo { Face = 0, Number = round, Data = [round < 150 ? slow : fast], Length = 1 });
-            site.Tell(new Halo { Face = 1, Number = round, Data = [round < 150 ? fast : slow], Length = 1 });
+            foreach (int face in new[] { 0, 1 })
+            {
+                var promise = new Halo { Face = face, Number = round };
+                promise.Extend(1)[0] = face == round / 150 ? slow : fast;
+                site.Tell(promise);
+            }
+
             allowed = slow;
         }
 

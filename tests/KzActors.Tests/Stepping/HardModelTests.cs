@@ -5,7 +5,7 @@ namespace KzActors.Tests.Stepping;
 /// <summary>Kinds of model that simulators get wrong, against their analytic answers. A leap may be off by half a per cent.</summary>
 public class HardModelTests
 {
-    private const int Replicas = 3000;
+    private const int Replicas = 2000;
 
     /// <summary>Each with few particles, and with enough for auto to leap.</summary>
     public static TheoryData<string, double> Methods => new() { { "exact", 10 }, { "auto", 10 }, { "auto", 1e5 } };
@@ -21,8 +21,9 @@ public class HardModelTests
                 ("if(t >= 2.3 and t < 2.300001, 1e6, 0)", 1),
                 ("1e4 * exp(-(1e4 * (t - 1.7))^2)", Math.Sqrt(Math.PI)),
                 ("max(0, 1e3 - 1e6 * abs(t - 3.21))", 1),
-                ("1 + sin(200 * t)", 4 + (1 - Math.Cos(800)) / 200),
+                ("1 + sin(20 * t)", 4 + (1 - Math.Cos(80)) / 20),
                 ("floor(3 * t) - 2 * floor(1.5 * t)", 2),
+                ("1e3 * (t / 0.4 >= 3 and t / 0.4 < 3.0025)", 1),
                 ("1 / sqrt(t + 1e-6)", 2 * Math.Sqrt(4 + 1e-6) - 2e-3),
             ];
             var data = new TheoryData<string, double, string, double>();

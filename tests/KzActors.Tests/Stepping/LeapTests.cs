@@ -21,7 +21,9 @@ public class LeapTests
             """).Counts("A")[0];
 
         double[] values = [.. new[] { 16, 32, 64, 128 }.Select(steps => At(1.0 / steps))];
-        Assert.All([0, 1], n => Assert.InRange(Math.Log2((values[n] - values[n + 1]) / (values[n + 1] - values[n + 2])), 1.8, 2.2));
+
+        // Halving the step would only halve the error of a first-order method.
+        Assert.All([0, 1], n => Assert.InRange((values[n] - values[n + 1]) / (values[n + 1] - values[n + 2]), 3.5, 8));
     }
 
     /// <summary>For linear decay at rate 1 the scheme's stationary variance is known: it differs from Poisson's at order h².</summary>

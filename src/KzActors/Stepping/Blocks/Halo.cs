@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace KzActors.Stepping.Blocks;
 
 /// <summary>
@@ -6,6 +8,8 @@ namespace KzActors.Stepping.Blocks;
 /// </summary>
 internal sealed class Halo
 {
+    private double[] _data = [];
+
     /// <summary>The receiver.</summary>
     public int Block { get; set; }
 
@@ -18,23 +22,20 @@ internal sealed class Halo
     /// <summary>The sender has no more events in this stretch.</summary>
     public bool IsLast { get; set; }
 
-    public double[] Data { get; set; } = [];
-
     public int Length { get; set; }
 
-    public Span<double> Values => Data.AsSpan(0, Length);
+    public Span<double> Values => _data.AsSpan(0, Length);
 
     /// <summary>Makes room at the end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<double> Extend(int count)
     {
-        if (Length + count > Data.Length)
+        if (Length + count > _data.Length)
         {
-            var longer = new double[2 * Length + count];
-            Values.CopyTo(longer);
-            Data = longer;
+            Array.Resize(ref _data, 2 * Length + count);
         }
 
         Length += count;
-        return Data.AsSpan(Length - count, count);
+        return _data.AsSpan(Length - count, count);
     }
 }

@@ -11,11 +11,13 @@ internal sealed unsafe class Scratch
     /// <summary>The most cells that one scan looks at.</summary>
     public const int ScanLength = 2048;
 
+    private const int List = Kernel.Chunk + 2 * Kernel.Overrun;
+
     [ThreadStatic]
     private static Scratch? _ofThread;
 
     private readonly AlignedArray<double> _slots;
-    private readonly AlignedArray<int> _lists = new(ScanLength + Kernel.Chunk + 4 * Kernel.Overrun);
+    private readonly AlignedArray<int> _lists = new(ScanLength + 3 * List);
     private readonly int _capacity;
 
     private Scratch(int slots)
@@ -29,7 +31,10 @@ internal sealed unsafe class Scratch
     public int* Found => _lists.Pointer;
 
     /// <summary>Receives what a scan collects.</summary>
-    public int* Scanned => _lists.Pointer + Kernel.Chunk + 2 * Kernel.Overrun;
+    public int* Scanned => _lists.Pointer + 2 * List;
+
+    /// <summary>Room for another list of one chunk's cells.</summary>
+    public int* Undone => _lists.Pointer + List;
 
     public static Scratch With(int slots) =>
         _ofThread is { } scratch && scratch._capacity >= slots ? scratch : _ofThread = new(Math.Max(slots, 16));

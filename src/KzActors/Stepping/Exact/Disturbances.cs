@@ -1,7 +1,5 @@
 using System.Runtime.CompilerServices;
 using KzActors.Arithmetic;
-using KzActors.Lattices;
-using KzActors.Models;
 using KzActors.Stepping.Blocks;
 using KzActors.Stepping.Planning;
 using KzActors.Stepping.Rates;
@@ -9,233 +7,246 @@ using KzActors.Stepping.Rates;
 namespace KzActors.Stepping.Exact;
 
 /// <summary>
-/// Carries a firing to the neighbours that it concerns, and counts it against their margins. Each face has its own counter,
-/// because only what comes through one face is sure to come in order of time. What is for another block becomes a note in
-/// that face's next halo: a cell and a code in one double, and the time in the next.
+/// Carries firings to the neighbours that they concern, and counts them against those neighbours' margins. Each face has its
+/// own counter, because only what comes through one face is sure to come in order of time. A ghost's counters are always
+/// full, so one test finds both the rare overflow and what must go into a halo. The inner loops call nothing, which is what
+/// lets the JIT keep their values in registers.
 /// </summary>
 internal sealed unsafe class Disturbances
 {
+    private const MethodImplOptions InnerLoop = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
+
     private readonly Cells _cells;
     private readonly Records _records;
     private readonly Kinetics _kinetics;
-    private readonly Kernel? _flipped;
-    private readonly Effect[] _effects;
-    private readonly Change[][] _seenChanges;
-    private readonly bool[] _seen;
-    private readonly bool _onlyHops;
+    private readonly Effects _effects;
+    private readonly bool _isEntangled;
+    private readonly bool _isOneSite;
+    private readonly Outboxes _outboxes;
+    private KernelFrame.FaceOffsets _edgeStarts;
 
-    /// <summary>For each cell, the faces across which its neighbour is a ghost.</summary>
-    private readonly byte[] _edges;
-    private readonly int[] _edgeStarts;
-    private readonly int[] _offsets;
-
-    public Disturbances(Cells cells, Records records)
+    public Disturbances(Cells cells, Records records, Outboxes outboxes)
     {
-        (_cells, _records, _kinetics, _flipped) = (cells, records, cells.Engine.Kinetics, cells.Engine.Exact.Flipped);
-        var geometry = cells.Geometry;
-        (_offsets, _edgeStarts, _edges) = (geometry.Offsets, [.. geometry.Edges.Select(edge => edge.First)], new byte[geometry.Length]);
-        foreach (var (face, edge) in geometry.Edges.Index())
+        (_cells, _records, _kinetics, _effects) = (cells, records, cells.Engine.Kinetics, cells.Engine.Exact.Effects);
+        (_isEntangled, _isOneSite, _outboxes) = (_kinetics.IsEntangled, cells.End - cells.First == cells.Geometry.Lanes, outboxes);
+        foreach (var (face, ghost) in cells.Geometry.Ghosts.Index())
         {
-            for (int packed = 0; packed < edge.Cells; packed++)
+            _edgeStarts[face] = cells.Geometry.Edges[face].First;
+            for (int packed = 0; packed < ghost.Cells; packed++)
             {
-                _edges[edge[packed]] |= (byte)(1 << face);
+                ((ulong*)records[ghost[packed]])[Record.Room] = Record.Ghost;
             }
         }
-
-        _seen = [.. Enumerable.Range(0, _kinetics.Species).Select(_kinetics.Seen.Contains)];
-        _onlyHops = _kinetics.Seen.IsEmpty && _flipped is null;
-        _effects = [.. Enumerable.Range(0, 8 * cells.Engine.Exact.Quiet).Select(EffectOf)];
-        _seenChanges =
-        [
-            .. Enumerable.Range(0, _kinetics.Species).Select(species => new[] { new Change(species, 1) }),
-            .. _kinetics.Channels.Select(channel => channel.Changes.Where(change => _seen[change.Species]).ToArray()),
-        ];
-        Outboxes = new Halo[_offsets.Length];
     }
-
-    /// <summary>For each open face, the halo that collects its notes.</summary>
-    public Halo[] Outboxes { get; }
 
     /// <summary>The slice that times count from.</summary>
     public int Slice { get; set; }
 
-    /// <summary>Carries out outcomes until one is flagged, and returns how many that were.</summary>
     /// <param name="found">Positions in <paramref name="cells"/> and <paramref name="outcomes"/>.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int Spread(int* found, int count, int* cells, long* outcomes)
+    public void Spread(Scratch scratch, int* found, int count, int* cells, long* outcomes)
     {
-        double* times = _cells.Pointer(_cells.Rows.Candidate), records = _records[0];
-        nint length = _records.Length;
-        var (effects, edges, onlyHops) = (_effects, _edges, _onlyHops);
-        for (int n = 0; n < count; n++)
+        double* times = _cells.Pointer(_cells.Rows.Candidate);
+        foreach (var pass in _effects.Passes)
         {
-            long outcome = outcomes[found[n]];
-            if ((ulong)outcome >= (ulong)effects.Length)
-            {
-                return n;
-            }
-
-            int cell = cells[found[n]];
-            ref readonly var effect = ref effects[outcome];
-            if (!onlyHops)
-            {
-                Spread(cell, outcome, times[cell]);
-            }
-            else if ((edges[cell] & effect.FaceBit) != 0)
-            {
-                Note(effect.Face, cell, ~effect.Species, times[cell]);
-            }
-            else
-            {
-                double* target = records + (cell + effect.Offset) * length;
-                target[Record.FirstField + effect.Species]++;
-                if (!Tick(target, effect.Tick))
-                {
-                    Escape(cell + effect.Offset, times[cell], isCrowded: true);
-                }
-            }
+            Carry(scratch, new Firings(found, count, cells, outcomes, pass.Pointer), times);
         }
 
-        return count;
-    }
-
-    public void Spread(int cell, long outcome, double time)
-    {
-        if (outcome >= _effects.Length)
+        for (int n = 0; _isEntangled && n < count; n++)
         {
-            return;
-        }
-
-        ref readonly var effect = ref _effects[outcome];
-        if (effect.IsSeen)
-        {
-            Announce(cell, _seen.Length + (int)(outcome >> 3), time);
-        }
-
-        if ((_edges[cell] & effect.FaceBit) != 0)
-        {
-            Note(effect.Face, cell, ~effect.Species, time);
-        }
-        else if (effect.FaceBit != 0)
-        {
-            Arrive(cell + effect.Offset, Lattice.Opposite(effect.Face), effect.Species, time);
+            var (cell, hop) = (cells[found[n]], _effects.Passes[0].Pointer[(uint)outcomes[found[n]]]);
+            int target = cell + (int)_cells.Frame.Offsets[hop.Face];
+            if (hop.Particles > 0 && !IsGhost(target))
+            {
+                Arrived(scratch, target, hop.Field - Record.FirstField, times[cell]);
+            }
         }
     }
 
     /// <summary>Carries out a neighbour's notes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Receive(int face, ReadOnlySpan<double> notes)
+    public void Receive(int face, ReadOnlySpan<double> values)
     {
-        var (start, offset) = (_edgeStarts[face], _offsets[face]);
-        for (int n = 0; n + 1 < notes.Length; n += 2)
+        fixed (double* first = values)
         {
-            long note = BitConverter.DoubleToInt64Bits(notes[n]);
-            int cell = start + (int)note, code = (int)(note >> 32);
-            if ((uint)(cell - _cells.First) >= (uint)(_cells.End - _cells.First))
+            for (long* note = (long*)first, end = note + (values.Length & ~1); note < end; note += 2)
             {
-                throw new InvalidDataException("A halo names a cell outside its block.");
-            }
+                // An entangled model may have more to do after each note.
+                long* stop = Apply(face, note, _isEntangled ? note + 2 : end, out bool crowded);
+                note = stop - 2;
+                var (cell, code, time) = ((int)_edgeStarts[face] + (int)note[0], (int)(note[0] >> 32), ((double*)note)[1]);
+                if (crowded)
+                {
+                    Escape(cell, time, isCrowded: true);
+                }
 
-            if (code < 0)
-            {
-                Arrive(cell, face, ~code, notes[n + 1]);
-                continue;
-            }
-
-            foreach (var (species, by) in _seenChanges[code])
-            {
-                _records[cell + offset][Record.FirstField + species] += by;
-            }
-
-            Disturb(cell, face, notes[n + 1]);
-        }
-    }
-
-    /// <summary>A full counter stays as it is, so that it cannot spill into another face's.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool Tick(double* record, ulong tick)
-    {
-        ulong room = ((ulong*)record)[Record.Room] + tick;
-        if ((room & Record.Overflows) != 0)
-        {
-            return false;
-        }
-
-        ((ulong*)record)[Record.Room] = room;
-        return true;
-    }
-
-    private Effect EffectOf(int outcome)
-    {
-        var channel = _kinetics.Channels[outcome >> 3];
-        int face = channel.HopsAnywhere ? outcome & 7 : channel.Face;
-        return channel.IsHop && face < _offsets.Length
-            ? new(Record.Tick(Lattice.Opposite(face)), _offsets[face], channel.Species, face, 1 << face, _kinetics.IsSeen(channel))
-            : new(0, 0, 0, 0, 0, _kinetics.IsSeen(channel));
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Arrive(int cell, int face, int species, double time)
-    {
-        bool seen = _seen[species];
-        _records[cell][Record.FirstField + species]++;
-        Disturb(cell, face, time);
-        if (seen)
-        {
-            Announce(cell, species, time);
-        }
-
-        if (_flipped is not null && HasFlipped(cell))
-        {
-            Escape(cell, time, isCrowded: false);
-        }
-    }
-
-    /// <param name="change">An index of <see cref="_seenChanges"/>.</param>
-    private void Announce(int cell, int change, double time)
-    {
-        for (int face = 0, edges = _edges[cell]; face < _offsets.Length; face++)
-        {
-            if ((edges >> face & 1) == 0)
-            {
-                Disturb(cell + _offsets[face], Lattice.Opposite(face), time);
-            }
-            else if (Outboxes[face] is not null)
-            {
-                Note(face, cell, change, time);
+                if (_isEntangled && code < _kinetics.Species)
+                {
+                    Arrived(Scratch.With(0), cell, code, time);
+                }
             }
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Disturb(int cell, int face, double time)
+    /// <summary>Returns how many firings it left undone, because they met a full counter.</summary>
+    [MethodImpl(InnerLoop)]
+    private static int Deliver(in Firings firings, double* records, nint length, nint* offsets, int* undone)
     {
-        if (!Tick(_records[cell], Record.Tick(face)))
+        int* left = undone, cells = firings.Cells;
+        long* outcomes = firings.Outcomes;
+        Effect* effects = firings.Effects;
+        for (int* found = firings.Found, end = found + firings.Count; found < end; found++)
         {
-            Escape(cell, time, isCrowded: true);
+            Effect* effect = effects + (uint)outcomes[*found];
+            double* target = records + (cells[*found] + offsets[effect->Face]) * length;
+            ulong room = ((ulong*)target)[Record.Room] + effect->Tick;
+            if ((room & Record.Overflows) == 0)
+            {
+                ((ulong*)target)[Record.Room] = room;
+                target[effect->Field] += effect->Particles;
+            }
+            else
+            {
+                *left++ = *found;
+            }
+        }
+
+        return (int)(left - undone);
+    }
+
+    [MethodImpl(InnerLoop)]
+    private static void Write(in Firings firings, double* times, Pen* pens)
+    {
+        int* cells = firings.Cells;
+        long* outcomes = firings.Outcomes;
+        Effect* effects = firings.Effects;
+        for (int* found = firings.Found, end = found + firings.Count; found < end; found++)
+        {
+            Effect* effect = effects + (uint)outcomes[*found];
+            Pen* pen = pens + effect->Face;
+            long* note = pen->Next;
+            long cell = cells[*found];
+            note[0] = effect->Note + cell - pen->EdgeStart;
+            note[1] = ((long*)times)[cell];
+            pen->Next = note + effect->NoteLength;
         }
     }
 
-    /// <param name="code">A change at the sender, or the complement of a species that hops across.</param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Note(int face, int cell, int code, double time)
+    /// <summary>Stops after the first note that meets a full counter. That stays as it is, so that it cannot spill over.</summary>
+    [MethodImpl(InnerLoop)]
+    private long* Apply(int face, long* note, long* end, out bool crowded)
     {
-        var note = Outboxes[face].Extend(2);
-        note[0] = BitConverter.Int64BitsToDouble((long)code << 32 | (uint)(cell - _edgeStarts[face]));
-        note[1] = time;
+        nint length = _records.Length, across = _cells.Frame.Offsets[face] * length, each = _effects.AdditionsPerNote;
+        double* edge = _records[(int)_edgeStarts[face]];
+        Addition* additions = _effects.Additions.Pointer;
+        var (tick, cells, codes) = (Record.Tick(face), (uint)(_cells.End - _edgeStarts[face]), (uint)_effects.Codes);
+        for (; note < end; note += 2)
+        {
+            var (cell, code) = (((uint*)note)[0], ((uint*)note)[1]);
+            if (cell >= cells || code >= codes)
+            {
+                throw new InvalidDataException("A halo does not fit its block.");
+            }
+
+            double* record = edge + cell * length;
+            Addition* addition = additions + code * each, last = addition + each;
+            do
+            {
+                record[addition->Field + addition->IsAcross * across] += addition->By;
+            }
+            while (++addition < last);
+
+            ulong room = ((ulong*)record)[Record.Room] + tick;
+            if ((room & Record.Overflows) != 0)
+            {
+                crowded = true;
+                return note + 2;
+            }
+
+            ((ulong*)record)[Record.Room] = room;
+        }
+
+        crowded = false;
+        return end;
     }
 
-    private bool HasFlipped(int cell)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Carry(Scratch scratch, Firings firings, double* times)
     {
-        int* lists = stackalloc int[2 * Kernel.Overrun];
-        new Span<int>(lists, Kernel.Overrun).Fill(cell);
-        var frame = _cells.Frame with { Cells = lists, Found = lists + Kernel.Overrun };
-        return _flipped!.Run(ref frame, null, 0, 1) > 0;
+        if (!_isOneSite)
+        {
+            int undone;
+            fixed (nint* offsets = &_cells.Frame.Offsets[0])
+            {
+                undone = Deliver(firings, _records[0], _records.Length, offsets, scratch.Undone);
+            }
+
+            firings = firings with { Found = scratch.Undone, Count = Crowd(firings with { Found = scratch.Undone, Count = undone }, times) };
+        }
+
+        if (firings.Count > 0)
+        {
+            Write(firings, times, _outboxes.Reserve(firings.Count));
+        }
     }
+
+    /// <summary>Finishes the firings that met a real overflow, and keeps in the list those that met a ghost.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Crowd(in Firings firings, double* times)
+    {
+        int kept = 0;
+        for (int n = 0; n < firings.Count; n++)
+        {
+            int at = firings.Found[n], cell = firings.Cells[at];
+            Effect* effect = firings.Effects + (uint)firings.Outcomes[at];
+            int target = cell + (int)_cells.Frame.Offsets[effect->Face];
+            if (IsGhost(target))
+            {
+                firings.Found[kept++] = at;
+            }
+            else
+            {
+                _records[target][effect->Field] += effect->Particles;
+                Escape(target, times[cell], isCrowded: true);
+            }
+        }
+
+        return kept;
+    }
+
+    /// <summary>In an entangled model a particle that has arrived is seen by the neighbours, or may set off an event.</summary>
+    private void Arrived(Scratch scratch, int cell, int species, double time)
+    {
+        int position = 0;
+        long outcome = species;
+        foreach (var table in _effects.SeenArrivals)
+        {
+            Carry(scratch, new Firings(&position, 1, &cell, &outcome, table.Pointer), &time - cell);
+        }
+
+        if (_cells.Engine.Exact.Flipped is { } flipped)
+        {
+            int* lists = stackalloc int[2 * Kernel.Overrun];
+            new Span<int>(lists, Kernel.Overrun).Fill(cell);
+            var frame = _cells.Frame with { Cells = lists, Found = lists + Kernel.Overrun };
+            if (flipped.Run(ref frame, null, 0, 1) > 0)
+            {
+                Escape(cell, time, isCrowded: false);
+            }
+        }
+    }
+
+    private bool IsGhost(int cell) => ((ulong*)_records[cell])[Record.Room] == Record.Ghost;
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Escape(int cell, double time, bool isCrowded) => _cells.Raise(cell, new Moment(Slice, time), null, isCrowded);
 
-    /// <param name="FaceBit">Zero unless it is a hop.</param>
-    private readonly record struct Effect(ulong Tick, int Offset, int Species, int Face, int FaceBit, bool IsSeen);
+    private struct Firings(int* found, int count, int* cells, long* outcomes, Effect* effects)
+    {
+        public int* Found = found;
+        public int Count = count;
+        public int* Cells = cells;
+        public long* Outcomes = outcomes;
+        public Effect* Effects = effects;
+    }
 }

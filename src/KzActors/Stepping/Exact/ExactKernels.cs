@@ -9,7 +9,10 @@ namespace KzActors.Stepping.Exact;
 /// <summary>The vector parts of exact simulation.</summary>
 internal sealed class ExactKernels
 {
-    /// <summary>Scratch slot: the channel times eight plus the hop's slot, as bits, with the flags below.</summary>
+    /// <summary>
+    /// Scratch slot: the channel times eight plus the hop's slot, in the low 32 bits. The rest makes it a double close to 1,
+    /// and a negative one if the cell raises an alarm.
+    /// </summary>
     public const int Outcome = 0;
 
     /// <summary>Scratch slot: the cell's next candidate.</summary>
@@ -18,11 +21,10 @@ internal sealed class ExactKernels
     /// <summary>Scratch slot: what <see cref="Triggers.Settle"/> found wrong.</summary>
     public const int EventFault = 2;
 
-    /// <summary>A rate was impossible, so nothing fired.</summary>
+    /// <summary>In an outcome: a rate was impossible, so nothing fired. Any other alarm lets the firing stand.</summary>
     public const long Broken = 1L << 32;
 
-    /// <summary>The firing stands, but what follows it cannot be trusted.</summary>
-    public const long Interrupted = 1L << 33;
+    private const ulong Alarm = 1UL << 63, One = 0x3FFUL << 52;
 
     /// <summary>Covers the rounding in a bound.</summary>
     private const double Slack = 1 + 1e-9;
@@ -30,19 +32,22 @@ internal sealed class ExactKernels
     private readonly Kinetics _kinetics;
     private readonly Rows _rows;
 
+    /// <summary>The first channel that concerns no neighbour.</summary>
+    private readonly int _quiet;
+
     public ExactKernels(Kinetics kinetics, Rows rows, int width)
     {
-        (_kinetics, _rows, Quiet) = (kinetics, rows, kinetics.Channels.Count(kinetics.Disturbs));
+        (_kinetics, _rows, _quiet) = (kinetics, rows, kinetics.Channels.Count(kinetics.Disturbs));
+        Effects = new Effects(kinetics);
         Scan = KernelBuilder.Compile("scan", width, 2, RecordScan);
-        Fire = KernelBuilder.Compile("fire", width, kinetics.Channels.Length <= 12 ? 2 : 1, RecordFire);
+        Fire = KernelBuilder.Compile("fire", width, 2, RecordFire);
         Promise = kinetics.IsEntangled ? KernelBuilder.Compile("promise", width, 1, RecordPromise) : null;
         Flipped = kinetics.Hopping.Overlaps(kinetics.Watched)
             ? KernelBuilder.Compile("flipped", width, 1, k => k.Collect(Triggers.HaveFlipped(Site(k).Site)))
             : null;
     }
 
-    /// <summary>The channel in an outcome that concerns no neighbour.</summary>
-    public int Quiet { get; }
+    public Effects Effects { get; }
 
     /// <summary>Collects the cells whose candidate comes before all their neighbours' promises.</summary>
     public Kernel Scan { get; }
@@ -63,9 +68,10 @@ internal sealed class ExactKernels
 
     private void RecordScan(KernelBuilder k)
     {
-        var candidate = k.Load(_rows.Candidate);
-        Mask first = Faces.Any() ? candidate <= Faces.Select(face => k.Load(_rows.Promise, face)).Aggregate(Min) : true;
-        k.Collect(first & candidate < k.Load(_rows.Stop));
+        // Neighbours' candidates never tie, but an entangled neighbour's promise may be the cell's own candidate.
+        var (candidate, stop) = (k.Load(_rows.Candidate), k.Load(_rows.Stop));
+        Lane[] promises = [.. Faces.Select(face => k.Load(_rows.Promise, face))];
+        k.Collect(_kinetics.IsEntangled ? candidate <= promises.Aggregate(Min) & candidate < stop : candidate < promises.Aggregate(stop, Min));
     }
 
     private void RecordPromise(KernelBuilder k)
@@ -88,7 +94,10 @@ internal sealed class ExactKernels
         var (record, site) = Site(k);
         var (candidate, limits) = (record[Record.Candidate], record[Record.Limits]);
         var stream = new RandomStream(record[Record.Stream], record[Record.Stream + 1]);
-        var (outcome, fields, disturbs, broken) = Thin(site, record[Record.Bound], stream.Bits);
+
+        // The low half of the random bits decides the wait, and the high half the channel.
+        var (unitWait, nextStream) = (RandomStream.UnitWait(stream.Bits), stream.Next);
+        var (outcome, fields) = Thin(k, site, record[Record.Bound], stream.Bits);
 
         Mask interrupted = false;
         if (!_kinetics.Watched.IsEmpty)
@@ -100,26 +109,25 @@ internal sealed class ExactKernels
             fields = settled;
         }
 
+        k.NextPass();
+
         var margin = Record.MarginOf(record[Record.Room]);
         var bounds = new RateBounds(site with { Own = fields }, margin, n => k.Uniform(CommonKernels.FirstDrive + n));
         var bound = Fma(Total(_kinetics.Channels.Select(bounds.Of)), Slack, Propensities.Tolerance(_kinetics));
         var fits = bound <= Record.CeilingOf(limits);
         bound = Max(Select(fits, bound, Propensities.Tolerance(_kinetics)), limits);
-        interrupted |= !fits;
-
-        // The low half of the random bits decides the wait, as the high half decided the channel.
-        var wait = RandomStream.MinusLog(2 - RandomStream.OneToTwo(RotateLeft(stream.Bits, 32))) / bound;
-        var next = ((candidate + wait) & FromBits(~Record.ColourBits)) | (candidate & FromBits(Record.ColourBits));
-        k.StoreRecords([next, bound, stream.Next.S0, stream.Next.S1, Record.RoomFor(margin), limits, .. fields]);
-        k.StoreScratch(NextCandidate, next);
+        outcome = Select(interrupted | !fits, outcome | FromBits(Alarm), outcome);
         k.StoreScratch(Outcome, outcome);
-        k.IfAny(broken | interrupted, () =>
-            k.StoreScratch(Outcome, outcome | Select(broken, FromBits(Broken), 0) | Select(interrupted, FromBits(Interrupted), 0)));
-        k.Collect(disturbs | broken | interrupted);
+        k.Collect(outcome < FromBits(One | (ulong)_quiet << 3));
+        var wait = unitWait / bound;
+
+        var next = ((candidate + wait) & FromBits(~Record.ColourBits)) | (candidate & FromBits(Record.ColourBits));
+        k.StoreRecords([next, bound, nextStream.S0, nextStream.S1, Record.RoomFor(margin), limits, .. fields]);
+        k.StoreScratch(NextCandidate, next);
     }
 
     /// <summary>Picks a point below the bound, and fires the channel whose rate covers it, if any does.</summary>
-    private (Lane Outcome, Lane[] Fields, Mask Disturbs, Mask Broken) Thin(Surroundings site, Lane bound, Lane bits)
+    private (Lane Outcome, Lane[] Fields) Thin(KernelBuilder k, Surroundings site, Lane bound, Lane bits)
     {
         var (channels, (rates, broken)) = (_kinetics.Channels, Propensities.In(site));
         var slot = channels.Any(channel => channel.HopsAnywhere) ? bits & FromBits((ulong)_kinetics.HopSlots - 1) : 0;
@@ -131,28 +139,16 @@ internal sealed class ExactKernels
         Lane[] sums = [.. Enumerable.Range(1, channels.Length).Select(count => Total(offered.Take(count)))];
         broken |= !(Total(offered) <= bound);
         var pick = Select(broken, double.PositiveInfinity, (RandomStream.OneToTwo(bits) - 1) * bound);
+        Lane Index(int n, ulong flags = 0) => FromBits((One | flags) >> 3 | (uint)n);
+        var index = Enumerable.Range(0, channels.Length).Reverse().Aggregate(Index(channels.Length), (later, n) => Select(pick < sums[n], Index(n), later));
+        index = Select(broken, Index(channels.Length, Alarm | Broken), index);
 
-        Lane Chosen(int count, Func<int, Lane> valueOf, Lane otherwise)
-        {
-            var (value, after) = (otherwise, otherwise);
-            for (int n = count - 1; n >= 0; after = valueOf(n--))
-            {
-                value = valueOf(n).Equals(after) ? value : Select(pick < sums[n], valueOf(n), value);
-            }
-
-            return value;
-        }
-
-        return (
-            Chosen(Quiet, n => FromBits((ulong)n << 3), FromBits((ulong)Quiet << 3)) | slot,
-            [.. site.Own.Select((value, field) => value + Chosen(channels.Length, n => channels[n].ChangeOf(field), 0))],
-            Quiet == 0 ? false : pick < sums[Quiet - 1],
-            broken);
+        Mask[] below = [.. sums.Select(sum => pick < sum)];
+        Lane Change(int field) => k.Choose(below, [.. channels.Select(channel => (Lane)channel.ChangeOf(field)), 0], index);
+        return (index << 3 | slot, [.. site.Own.Select((value, field) => value + Change(field))]);
     }
 
     /// <summary>The sum of the first channels' rates, with a hop counted once for each of its slots.</summary>
     private Lane Total(IEnumerable<Lane> rates) => rates.Zip(_kinetics.Channels).Aggregate((Lane)0, (sum, channel) =>
-        !channel.Second.HopsAnywhere ? sum + channel.First
-        : sum.Is(0) ? channel.First * _kinetics.HopSlots
-        : Fma(channel.First, _kinetics.HopSlots, sum));
+        Fused(sum, channel.Second.HopsAnywhere ? Scaled(channel.First, _kinetics.HopSlots) : channel.First));
 }

@@ -11,12 +11,13 @@ namespace KzActors.Stepping.Exact;
 internal sealed class ExactStepper
 {
     /// <summary>A block sweeps again before it sends, while a sweep still fires this many cells and this share of the first.</summary>
-    private const int FewCells = 8, FewShare = 8, MostSweeps = 4;
+    private static readonly int FewCells = int.Parse(Environment.GetEnvironmentVariable("KZF") ?? "8"), FewShare = 8, MostSweeps = int.Parse(Environment.GetEnvironmentVariable("KZS") ?? "4");
 
     private readonly Cells _cells;
     private readonly Links _links;
     private readonly int _leadingFaces;
     private readonly Records _records;
+    private readonly Outboxes _outboxes;
     private readonly Disturbances _disturbances;
     private readonly Sweeper _sweeper;
     private readonly int[][] _seen;
@@ -31,14 +32,11 @@ internal sealed class ExactStepper
     {
         var kinetics = cells.Engine.Kinetics;
         (_cells, _links, _leadingFaces, _records) = (cells, links, leadingFaces, new Records(cells));
-        _disturbances = new Disturbances(cells, _records);
+        _promises = [.. new[] { cells.Rows.Candidate, cells.Rows.Promise }.Distinct()];
+        _outboxes = new Outboxes(cells, links, _promises);
+        _disturbances = new Disturbances(cells, _records, _outboxes);
         _sweeper = new Sweeper(cells, _records, _disturbances);
         _seen = kinetics.Seen.IsEmpty ? [] : [.. Enumerable.Repeat<int[]>([.. kinetics.Seen.Select(Rows.Field)], kinetics.Lattice.Faces)];
-        _promises = [.. new[] { cells.Rows.Candidate, cells.Rows.Promise }.Distinct()];
-        foreach (int face in Links.Each(links.Open))
-        {
-            OpenOutbox(face);
-        }
     }
 
     public IEnumerable<Pause> Run(Stretch stretch)
@@ -70,7 +68,7 @@ internal sealed class ExactStepper
             if (!done)
             {
                 Sweep();
-                Answer(done = IsDone());
+                _outboxes.Send(isLast: done = IsDone());
             }
 
             if (_cells.IsTurnOver())
@@ -151,23 +149,4 @@ internal sealed class ExactStepper
 
         return _pending == _cells.End;
     }
-
-    private void Answer(bool isLast)
-    {
-        foreach (int face in Links.Each(_links.Open))
-        {
-            var (halo, edge) = (_disturbances.Outboxes[face], _cells.Geometry.Edges[face]);
-            for (int n = 0; n < _promises.Length; n++)
-            {
-                edge.Pack(_cells[_promises[n]], halo.Values[(n * edge.Cells)..]);
-            }
-
-            halo.IsLast = isLast;
-            _links.Send(face, halo);
-            OpenOutbox(face);
-        }
-    }
-
-    private void OpenOutbox(int face) =>
-        (_disturbances.Outboxes[face] = _links.Blank()).Extend(_promises.Length * _cells.Geometry.Edges[face].Cells);
 }

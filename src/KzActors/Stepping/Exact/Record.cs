@@ -32,6 +32,9 @@ internal static class Record
     /// <summary>The top bit of each face's counter.</summary>
     public const ulong Overflows = 32 * EachFace;
 
+    /// <summary>A ghost's <see cref="Room"/>.</summary>
+    public const ulong Ghost = Overflows;
+
     private const ulong EachFace = 0x41041041;
 
     public static int Length(int fields) =>

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using KzActors.Arithmetic;
 using KzActors.Expressions;
 using KzActors.Stepping.Blocks;
@@ -50,6 +51,31 @@ internal sealed unsafe class Sweeper(Cells cells, Records records, Disturbances 
         return fired;
     }
 
+    /// <summary>Reads on to the end of the kernel's last vectors, which hold repeats.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsAnyNegative(long* values, int count)
+    {
+        var all = Vector256<long>.Zero;
+        for (int n = 0; n < count; n += Vector256<long>.Count)
+        {
+            all |= Vector256.Load(values + n);
+        }
+
+        return all.ExtractMostSignificantBits() != 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void Scatter(int* list, double* values, int count, double* row)
+    {
+        for (int* end = list + count; list < end; list += 4, values += 4)
+        {
+            row[list[0]] = values[0];
+            row[list[1]] = values[1];
+            row[list[2]] = values[2];
+            row[list[3]] = values[3];
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Fire(Scratch scratch, int total)
     {
@@ -76,16 +102,16 @@ internal sealed unsafe class Sweeper(Cells cells, Records records, Disturbances 
                 notable--;
             }
 
-            for (int done = 0; (done += disturbances.Spread(found + done, notable - done, list, outcomes)) < notable; done++)
+            if (IsAnyNegative(outcomes, count))
             {
-                int at = found[done];
-                Alarm(list[at], outcomes[at], scratch.Slot(ExactKernels.EventFault)[at]);
+                for (int n = 0; n < count; n++)
+                {
+                    Alarm(list[n], outcomes[n], scratch.Slot(ExactKernels.EventFault)[n]);
+                }
             }
 
-            for (int n = 0; n < count; n++)
-            {
-                candidates[list[n]] = next[n];
-            }
+            disturbances.Spread(scratch, found, notable, list, outcomes);
+            Scatter(list, next, count, candidates);
         }
     }
 
@@ -93,7 +119,7 @@ internal sealed unsafe class Sweeper(Cells cells, Records records, Disturbances 
     {
         var kinetics = cells.Engine.Kinetics;
         var moment = new Moment(disturbances.Slice, cells[cells.Rows.Candidate][cell]);
-        if (cells.Matters(cell, moment))
+        if (outcome < 0 && cells.Matters(cell, moment))
         {
             var site = records.SurroundingsOf(cell, Math.Min(_window.Start + moment.Offset, _window.Latest));
             cells.Raise(cell, moment,
@@ -101,8 +127,6 @@ internal sealed unsafe class Sweeper(Cells cells, Records records, Disturbances 
                 : Propensities.Diagnose(site) ?? Unbounded(site)
                     ?? ((outcome & ExactKernels.Broken) != 0 ? "a rate passed its bound, which is a fault in KzActors," : null));
         }
-
-        disturbances.Spread(cell, outcome & (ExactKernels.Broken - 1), moment.Offset);
     }
 
     /// <summary>Names a rate that has no bound even with no margin, so that no new plan could help.</summary>

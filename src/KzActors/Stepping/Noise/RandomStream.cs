@@ -36,6 +36,9 @@ internal readonly record struct RandomStream(Lane S0, Lane S1)
     /// <summary>Uniform on [1, 2), from the top 52 bits.</summary>
     public static Lane OneToTwo(Lane bits) => bits >>> 12 | 1.0;
 
+    /// <summary>An exponential time with mean 1, decided by the low half of the bits.</summary>
+    public static Lane UnitWait(Lane bits) => MinusLog(2 - ((RotateLeft(bits, 20) & FromBits((1UL << 52) - 1)) | 1.0));
+
     /// <summary>−log x for x in (0, 1].</summary>
     public static Lane MinusLog(Lane x)
     {

@@ -37,8 +37,16 @@ internal sealed record Epoch([property: Key(0)] Slice[] Slices, [property: Key(1
         : Math.Min(Slices[moment.Slice].Window.Start + moment.Offset, Slices[moment.Slice].Window.Latest);
 
     /// <summary>Keeps its precision however far the epoch is from time zero.</summary>
-    public double Between(Moment from, Moment to) =>
-        Slices[from.Slice..to.Slice].Sum(slice => slice.Window.Length) - from.Offset + to.Offset;
+    public double Between(Moment from, Moment to)
+    {
+        double length = to.Offset - from.Offset;
+        for (int slice = from.Slice; slice < to.Slice; slice++)
+        {
+            length += Slices[slice].Window.Length;
+        }
+
+        return length;
+    }
 }
 
 /// <summary>A time within an epoch, counted from the start of its slice so that short waits are not lost to rounding.</summary>

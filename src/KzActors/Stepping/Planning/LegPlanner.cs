@@ -118,7 +118,12 @@ internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
         double BoundAt(int probe) => survey[Survey.Bounds + 2 * probe, lane];
         if (tuning?.Margin is { } forced)
         {
-            return (forced, 0, BoundAt(margins.Count(m => m < forced)));
+            return (forced, 0, BoundAt(margins.Length - 1));
+        }
+
+        if (kinetics.Lattice.Faces == 0)
+        {
+            return (0, 0, BoundAt(0));
         }
 
         // With no margin every disturbance is an escape. That is the last resort, for a rate with a pole close by.

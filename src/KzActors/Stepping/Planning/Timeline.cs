@@ -17,14 +17,16 @@ internal sealed class Timeline
 
     private const int Probes = 64;
 
-    /// <summary>How far a drive may bend away from a straight line, relative to its size.</summary>
-    private const double Bend = 0.005;
-
     // A formula that intervals cannot resolve must not stall the run. Exact simulation stays exact without the cuts.
     private const int MostCutsAtOnce = 1 << 14;
     private const int MostProbesForAJump = 1 << 14;
     private const int MostHalvings = 44;
 
+    /// <summary>
+    /// How far a drive may bend away from a straight line, relative to its size. For leaps that is a matter of accuracy,
+    /// and for exact simulation only of how many candidates are rejected.
+    /// </summary>
+    private readonly double _bend;
     private readonly Drives _drives;
     private readonly SampleTimes _times;
     private readonly (double Swing, double Small)[] _scales;
@@ -33,6 +35,7 @@ internal sealed class Timeline
     public Timeline(Kinetics kinetics)
     {
         (_drives, _times) = (kinetics.Drives, kinetics.Point.Times);
+        _bend = kinetics.Point.Sweep.Method == Method.Exact ? 0.1 : 0.005;
         _scales = [.. Enumerable.Range(0, _drives.Count).Select(ScaleOf)];
         SlicesPerEpoch = SlicesFor(kinetics.Lattice.Sites);
     }
@@ -127,7 +130,8 @@ internal sealed class Timeline
         }
 
         double middle = Between(from, to);
-        return middle <= from ? to : FirstJump(from, middle, ref probes) ?? FirstJump(middle, to, ref probes);
+        return middle <= from ? _drives.Differ(from, to) ? to : null
+            : FirstJump(from, middle, ref probes) ?? FirstJump(middle, to, ref probes);
     }
 
     private List<double> Straighten(double start, double end)
@@ -153,7 +157,7 @@ internal sealed class Timeline
         {
             double At(double time) => _drives.Range(drive, time, time).Low;
             var (first, middle, last, (low, high)) = (At(start), At(0.5 * (start + end)), At(end), _drives.Range(drive, start, end));
-            double allowed = Bend * Math.Max(Math.Max(Math.Abs(first), Math.Abs(last)), _scales[drive].Small);
+            double allowed = _bend * Math.Max(Math.Max(Math.Abs(first), Math.Abs(last)), _scales[drive].Small);
 
             // Intervals overstate a slope a few times over. Anything more is something that the three values missed.
             if (high - low > 4 * Math.Abs(last - first) + allowed

@@ -18,7 +18,7 @@ internal sealed record Channel(ImmutableArray<Change> Changes, ImmutableArray<Te
 }
 
 /// <summary>A rate as the user wrote it.</summary>
-/// <param name="Name">For messages: "the reaction 'birth'".</param>
+/// <param name="name">For messages: "the reaction 'birth'".</param>
 internal sealed class Term(string name, Expr rate)
 {
     public string Name { get; } = name;

@@ -49,7 +49,11 @@ internal sealed class Drives
     }
 
     /// <summary>False if every comparison and floor of time keeps its value between these times, both included.</summary>
-    public bool MayJump(double from, double to) => Array.Exists(_switches, step => Range(step, from, to) is var (low, high) && low < high);
+    public bool MayJump(double from, double to) =>
+        Array.Exists(_switches, step => Range(step, from, to) is var (low, high) && low < high) || Differ(from, to);
+
+    /// <summary>Whether a comparison or floor differs between two times, computed exactly as kernels compute it.</summary>
+    public bool Differ(double a, double b) => Array.Exists(_switches, step => !Range(step, a, a).Low.Equals(Range(step, b, b).Low));
 
     private static (double Low, double High) Range(Enclosure part, double from, double to)
     {

@@ -125,5 +125,5 @@ internal sealed class Kinetics
         group (changes, Term: TermOf($"the reaction '{reaction.Name}'", reaction.Rate)) by string.Join(' ', changes) into alike
         select new Channel(alike.First().changes, [.. alike.Select(member => member.Term)]);
 
-    private Term TermOf(string name, Expr rate) => new(name, _interner.Intern(rate.WithReciprocals()));
+    private Term TermOf(string name, Expr rate) => new(name, _interner.Intern(Coefficients.Gather(rate)));
 }

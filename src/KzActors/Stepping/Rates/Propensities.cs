@@ -34,10 +34,10 @@ internal sealed record Propensities(Lane[] Rates, Mask Broken)
                 bool signed = !RateBounds.IsNeverNegative(kinetics, term);
                 foreach (int face in site.FacesOf(channel, term))
                 {
-                    var rate = site.IfOpen(face, site.Value(rateOf?.Invoke(term) ?? term.Rate, face));
+                    var rate = site.IfOpen(face, site.Value(rateOf?.Invoke(term) ?? term.Rate, face, fuse: true));
                     lowest = signed ? Min(lowest ?? rate, rate) : lowest;
                     unpaid |= broke & !(rate <= tolerance);
-                    rates[index] += Select(broke, 0, signed ? Max(0, rate) : rate);
+                    rates[index] = Fused(rates[index], Select(broke, 0, signed ? Max(0, rate) : rate));
                 }
             }
         }

@@ -19,12 +19,12 @@ internal sealed class RateBounds(Surroundings site, Lane margin, Func<int, Lane>
             : new Interval(0, 1, node is Coordinate || (node is Count count && kinetics.Model.Species[count.Species].IsCount))).IsNonNegative;
 
     /// <summary>For a hop, to one neighbour.</summary>
-    public Lane Of(Channel channel) => channel.Terms.Aggregate((Lane)0, (sum, term) => sum + Of(channel, term));
+    public Lane Of(Channel channel) => channel.Terms.Aggregate((Lane)0, (sum, term) => Fused(sum, Of(channel, term)));
 
     public Lane Of(Channel channel, Term term) => site.FacesOf(channel, term).Aggregate((Lane)0, (sum, face) =>
     {
         var range = term.Enclosure.Over(node => RangeOf(node, face));
-        return sum + site.IfOpen(face, range.IsNonNegative ? range.High : Max(0, range.High));
+        return Fused(sum, site.IfOpen(face, range.IsNonNegative ? range.High : Max(0, range.High)));
     });
 
     private Interval? RangeOf(Expr node, int face)

@@ -19,14 +19,21 @@ internal sealed record Surroundings(Kinetics Kinetics, Lane[] Own, Lane[][] Acro
             kinetics.Lattice.Periodic ? (Mask)true : Lane.Equal((walls & Lane.FromBits(1UL << face)) | 1.0, 1)),
     ];
 
-    public Lane Value(Expr expression, int face = -1) => expression.Fold(
-        leaf => leaf switch
-        {
-            Constant constant => constant.Value,
-            Expressions.Time => Time,
-            _ => Kinetics.Locate(leaf) is (int field, var atNeighbour) ? (atNeighbour ? Across[face] : Own)[field] : 0,
-        },
-        (call, x) => call.Operator.Apply(x[0], x.ElementAtOrDefault(1), x.ElementAtOrDefault(2)));
+    /// <param name="fuse">For rates, which may be off by a last bit.</param>
+    public Lane Value(Expr expression, int face = -1, bool fuse = false)
+    {
+        var delicate = fuse ? expression.Delicate() : null;
+        return expression.Fold(
+            leaf => leaf switch
+            {
+                Constant constant => constant.Value,
+                Expressions.Time => Time,
+                _ => Kinetics.Locate(leaf) is (int field, var atNeighbour) ? (atNeighbour ? Across[face] : Own)[field] : 0,
+            },
+            (call, x) => call.Operator == Operator.Add && delicate?.Contains(call) == false
+                ? Lane.Fused(x[0], x[1])
+                : call.Operator.Apply(x[0], x.ElementAtOrDefault(1), x.ElementAtOrDefault(2)));
+    }
 
     /// <summary>The faces for which a term counts once each, or −1 alone if it counts once.</summary>
     public IEnumerable<int> FacesOf(Channel channel, Term term) =>
