@@ -1,3 +1,4 @@
+using System.Numerics;
 using KzActors.Arithmetic;
 using KzActors.Lattices;
 using KzActors.Models;
@@ -16,13 +17,13 @@ internal sealed record Layout(ImmutableArray<int> Block, int ReplicasPerBatch, i
     private const int MostSitesByDefault = 4096;
 
     /// <summary>Cells in a block: enough to make its messages cheap, few enough to stay in a core's cache.</summary>
-    private const int BlockCells = 2048;
+    private const int BlockCells = 2048, LeapingBlockCells = 8192;
 
     /// <summary>Larger lattices get several blocks on a thread, so that a turn stays short.</summary>
     private const int MostBlockSites = 1 << 16;
 
-    /// <summary>Cells in a lattice of small blocks, which are all visited before any is visited again.</summary>
-    private const int LatticeCells = 1 << 15, FewestLanes = 128;
+    /// <summary>Small blocks want many lanes. This limits the memory that they take, down to the fewest worth a message.</summary>
+    private const int LatticeCells = 1 << 17, FewestLanes = 128;
 
     /// <summary>Below this many cells in a block, a second thread helps more inside the lattice than with a batch of its own.</summary>
     private const int FewestBlockCells = 32;
@@ -93,8 +94,9 @@ internal sealed record Layout(ImmutableArray<int> Block, int ReplicasPerBatch, i
     private static int Replicas(Sweep sweep, Partition partition, int takers)
     {
         int blockSites = partition.Shape.Aggregate((a, b) => a * b);
-        int ideal = Math.Clamp(BlockCells / blockSites, 1, Math.Max(FewestLanes, LatticeCells / sweep.Lattice.Sites));
-        int batches = Divide(sweep.Replicas, ideal);
+        int cells = sweep.Method == Method.Exact ? BlockCells : LeapingBlockCells;
+        int ideal = Math.Clamp(cells / blockSites, 1, Math.Clamp(LatticeCells / sweep.Lattice.Sites, FewestLanes, BlockCells));
+        int batches = Divide(sweep.Replicas, 1 << BitOperations.Log2((uint)ideal));
 
         // A few more batches, if that leaves no thread idle at the end.
         int fewest = partition.Blocks == 1 ? 1 : Divide(FewestBlockCells, blockSites);

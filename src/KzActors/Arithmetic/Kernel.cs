@@ -19,6 +19,9 @@ internal unsafe struct KernelFrame
     /// <summary>Receives the collected cells. It needs room for one vector more than can be found.</summary>
     public int* Found;
 
+    /// <summary>Scratch of its own for the values that go from one pass to the next.</summary>
+    public double* Carried;
+
     /// <summary>Numbers that are the same for every cell but change from call to call.</summary>
     public double* Uniforms;
     public FaceOffsets Offsets;
@@ -78,10 +81,10 @@ internal sealed unsafe class Kernel
         numbers.CopyTo(_numbers.Span);
         var carried = instructions.SelectMany(user => user.Arguments.Select(a => a.Source).Where(source => source?.Pass < user.Pass))
             .Where(source => source!.Opcode != Opcode.Uniform)
-            .Distinct().Index().ToDictionary(value => value.Item!, value => scratchSlots + value.Index);
+            .Distinct().Index().ToDictionary(value => value.Item!, value => value.Index);
         string key = new(MemoryMarshal.Cast<int, char>(CollectionsMarshal.AsSpan(shape)));
         _body = Compiled.GetOrAdd(key, _ => new(() => KernelEmitter.Emit(name, width, vectors, instructions, slots, carried))).Value;
-        (ScratchSlots, Lanes) = (scratchSlots + carried.Count, width * vectors);
+        (ScratchSlots, Lanes) = (Math.Max(scratchSlots, carried.Count), width * vectors);
     }
 
     internal delegate int Body(KernelFrame* frame, double* numbers, double* scratch, nint first, nint count);

@@ -70,13 +70,16 @@ internal sealed class KernelBuilder(string name, int width)
     public void Collect(Mask wanted) => Add(Opcode.Collect, [wanted.Lane]);
 
     /// <summary>
-    /// Ends the loop and begins another over the same chunk; values go from one to the next through scratch. A processor
-    /// overlaps the turns of several short loops far better than those of one long one, and their values fit its registers.
+    /// Ends the loop and begins another over the same chunk, so that the values of each fit 16 registers. Values go from one
+    /// to the next through scratch. AVX-512 has registers enough, and keeps one loop.
     /// </summary>
     public void NextPass()
     {
-        Add(Opcode.NextPass, []);
-        Pass++;
+        if (width < 8)
+        {
+            Add(Opcode.NextPass, []);
+            Pass++;
+        }
     }
 
     /// <summary>A value that branches and loops may change.</summary>

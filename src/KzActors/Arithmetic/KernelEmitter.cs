@@ -198,7 +198,7 @@ internal sealed unsafe class KernelEmitter
 
         if (_carried.TryGetValue(instruction, out int slot))
         {
-            ScratchAddress(slot, copy);
+            ScratchAddress(slot, copy, isCarried: true);
             Push(new Lane(instruction), copy);
             _il.Emit(OpCodes.Stobj, _vector.Type);
         }
@@ -301,7 +301,7 @@ internal sealed unsafe class KernelEmitter
                 _vector.Broadcast();
                 break;
             case var source when source.Pass < _pass && _carried.TryGetValue(source, out int slot):
-                ScratchAddress(slot, copy);
+                ScratchAddress(slot, copy, isCarried: true);
                 _il.Emit(OpCodes.Ldobj, _vector.Type);
                 break;
             case var source when _inlined.Contains(source):
@@ -313,9 +313,17 @@ internal sealed unsafe class KernelEmitter
         }
     }
 
-    private void ScratchAddress(int slot, int copy)
+    private void ScratchAddress(int slot, int copy, bool isCarried = false)
     {
-        _il.Emit(OpCodes.Ldarg_3);
+        if (isCarried)
+        {
+            Frame(nameof(KernelFrame.Carried));
+        }
+        else
+        {
+            _il.Emit(OpCodes.Ldarg_3);
+        }
+
         _il.Emit(OpCodes.Ldloc, _position);
         Index(sizeof(double));
         Plus(sizeof(double) * (slot * Kernel.ScratchStride + copy * _width));

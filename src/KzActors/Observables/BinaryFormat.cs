@@ -114,6 +114,8 @@ internal static class BinaryFormat
 
         public override void Write(ReadOnlySpan<byte> buffer) => Bytes = checked(Bytes + buffer.Length);
 
+        public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));
+
         public override void WriteByte(byte value) => Write([value]);
     }
 }

@@ -1,5 +1,6 @@
 using KzActors.Arithmetic;
 using KzActors.Expressions;
+using KzActors.Stepping.Blocks;
 
 namespace KzActors.Tests.Arithmetic;
 
@@ -20,8 +21,12 @@ public unsafe class LaneTests
             rows[row].CopyTo(memory.Span[(row * stride)..]);
         }
 
-        var frame = new KernelFrame { Rows = memory.Pointer, RowStride = stride };
-        kernel.Run(ref frame, null, 0, rows[0].Length);
+        var frame = new KernelFrame { Rows = memory.Pointer, RowStride = stride, Carried = Scratch.With(kernel.ScratchSlots).Carried };
+        for (int first = 0; first < rows[0].Length; first += Kernel.Chunk)
+        {
+            kernel.Run(ref frame, null, first, Math.Min(Kernel.Chunk, rows[0].Length - first));
+        }
+
         for (int row = 0; row < rows.Length; row++)
         {
             memory.Span.Slice(row * stride, rows[row].Length).CopyTo(rows[row]);

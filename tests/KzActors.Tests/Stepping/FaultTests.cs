@@ -1,6 +1,6 @@
 namespace KzActors.Tests.Stepping;
 
-/// <summary>A model that breaks its own rules is stopped, with the cause, the site and the time.</summary>
+/// <summary>A model that breaks its own rules is stopped, with the cause, the site and the time at which it was first seen.</summary>
 public class FaultTests
 {
     public static TheoryData<string, string, string> Faults
@@ -9,11 +9,11 @@ public class FaultTests
         {
             (string Model, string Pattern)[] faults =
             [
-                (Reaction(1, "50 * (1 - t * (site.x == 3))"), @"the reaction 'r' is negative \(-.*\) at site 3, t = 1(\.[0-3]\d*)?, in replica 0"),
+                (Reaction(1, "50 * (1 - t * (site.x == 3))"), @"the reaction 'r' is negative \(-.*\) at site 3, t = 1(\.\d*)?, in replica 0"),
                 (Reaction(1, "if(site.x == 2, sin(pi * t), 1)"), @"'r' is negative .* at site 2, t = 1"),
                 (Reaction(1, "1 / (A - 5)"), "'r' is infinite at site 0, t = 0,"),
-                (Reaction(1, "sqrt(1.5 - t)"), @"'r' is not a number \(NaN\) at site \d, t = 1\.[5-9]"),
-                (Reaction(1, "1 / (2.5 - t)^0.5"), @"'r' (is|becomes) (infinite|not a number \(NaN\)) at site \d, t = 2\.5"),
+                (Reaction(1, "sqrt(1.5 - t)"), @"'r' is not a number \(NaN\) at site \d, t = 1\.5,"),
+                (Reaction(1, "1 / (2.5 - t)^0.5"), @"'r' (is|becomes) (infinite|not a number \(NaN\)) at site \d, t = 2\.(49|5)"),
                 (Reaction(-2, "20 * A"), "'r' is 20, but one firing takes 2 of 'A' and there are 1 at site"),
                 (Reaction(-1, "30"), "'r' is 30, but one firing takes 1 of 'A' and there are 0 at site"),
                 ("species.A { initial = 5, hop = \"1 - t\" }", "the hop of 'A' is negative"),
@@ -37,8 +37,16 @@ public class FaultTests
     {
         var rig = new Rig($"model {{ {model} }}\nmethod = {method}, replicas = 3, lattice.size = 5, time {{ start = 0, end = 4, sample = 2 }}");
         string? fault = rig.Run().Fault;
-        Assert.Matches(pattern, fault);
-        Assert.Equal(fault, (rig with { Shape = [1], Restarts = true }).Run().Fault);
+        Assert.True(System.Text.RegularExpressions.Regex.IsMatch(fault ?? "", pattern), fault);
+        Assert.Equal(fault, (rig with { Shape = [1] }).Run().Fault);
+    }
+
+    [Fact]
+    public void A_fault_that_waits_for_other_replicas_survives_a_checkpoint()
+    {
+        var rig = new Rig($"model {{ {Reaction(-1, "1e4 * (A > 0) + 2")}, species.A.initial = 1e5 }}\nmethod = exact, replicas = 9, lattice.size = 2, time {{ start = 0, end = 40, sample = 10 }}");
+        Assert.Contains("takes 1 of 'A'", rig.Run().Fault);
+        Assert.Equal(rig.Run().Fault, (rig with { Restarts = true }).Run().Fault);
     }
 
     [Fact]

@@ -158,6 +158,18 @@ public class HardModelTests
         Check(method, 0.3 * n, 0.3 * n, outcome.Counts("A"));
     }
 
+    /// <summary>Growing for a time 4, it reaches the threshold and halves five times.</summary>
+    [Fact]
+    public void A_threshold_on_a_large_population_is_met_while_leaping()
+    {
+        var outcome = Run("auto", 1e9, """
+            species.A.initial = n, reactions.grow { change.A = 1, rate = A }
+            events.divide { when = "A >= 2 * n", set.A = "A / 2" }
+            """, "replicas = 20");
+        Assert.Equal(0, outcome.Statistics.ExactEpochs);
+        Statistics.HasMean(1e9 * Math.Exp(4) / 32, outcome.Counts("A"), bias: 0.005);
+    }
+
     [Theory]
     [InlineData("exact"), InlineData("auto")]
     public void Ratios_that_are_undefined_at_an_empty_site_can_be_guarded(string method)

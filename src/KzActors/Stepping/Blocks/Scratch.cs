@@ -22,10 +22,12 @@ internal sealed unsafe class Scratch
 
     private Scratch(int slots)
     {
-        (_slots, _capacity) = (new(slots * Kernel.ScratchStride), slots);
+        (_slots, _capacity) = (new(2 * slots * Kernel.ScratchStride), slots);
     }
 
     public double* Slots => _slots.Pointer;
+
+    public double* Carried => Slot(_capacity);
 
     /// <summary>Receives what a kernel collects from one chunk.</summary>
     public int* Found => _lists.Pointer;

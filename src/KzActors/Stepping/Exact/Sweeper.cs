@@ -90,6 +90,7 @@ internal sealed unsafe class Sweeper(Cells cells, Records records, Disturbances 
         cells.Effort.LanesOffered += (total + _kernels.Fire.Lanes - 1) & -_kernels.Fire.Lanes;
         cells.Effort.LanesUsed += total;
         cells.Frame.Found = found;
+        cells.Frame.Carried = scratch.Carried;
         long* outcomes = (long*)scratch.Slot(ExactKernels.Outcome);
         double* next = scratch.Slot(ExactKernels.NextCandidate), candidates = cells.Pointer(cells.Rows.Candidate);
         for (; total > 0; total -= Kernel.Chunk, list += Kernel.Chunk)

@@ -17,7 +17,7 @@ internal sealed class LeapKernels
     {
         (_kinetics, _rows, Draws, Capacities) = (kinetics, rows, Draw.Of(kinetics), new Capacities(kinetics));
         Means = KernelBuilder.Compile("means", width, 1, RecordMeans);
-        Sample = KernelBuilder.Compile("poisson", width, 2, RecordSample);
+        Sample = KernelBuilder.Compile("poisson", width, width == 8 ? 2 : 4, RecordSample);
         Apply = KernelBuilder.Compile("apply", width, 1, RecordApply);
         Arrive = KernelBuilder.Compile("arrive", width, 1, RecordArrive);
     }
@@ -40,15 +40,11 @@ internal sealed class LeapKernels
 
     private static void RecordSample(KernelBuilder k)
     {
-        var mean = k.LoadScratch(0);
-        k.IfAny(mean > 0, () =>
-        {
-            // A cell that draws nothing uses no random number: how long it stands idle depends on its batch.
-            var stream = new RandomStream(k.Load(Rows.Stream), k.Load(Rows.Stream + 1));
-            k.Store(Rows.Stream, Select(mean > 0, stream.Next.S0, stream.S0));
-            k.Store(Rows.Stream + 1, Select(mean > 0, stream.Next.S1, stream.S1));
-            k.StoreScratch(0, Poisson.Quantile(k, mean, stream.Bits));
-        });
+        // A cell that draws nothing uses no random number: how long it stands idle depends on its batch.
+        var (mean, stream) = (k.LoadScratch(0), new RandomStream(k.Load(Rows.Stream), k.Load(Rows.Stream + 1)));
+        k.Store(Rows.Stream, Select(mean > 0, stream.Next.S0, stream.S0));
+        k.Store(Rows.Stream + 1, Select(mean > 0, stream.Next.S1, stream.S1));
+        k.StoreScratch(0, Poisson.Quantile(k, mean, stream.Bits));
     }
 
     private void RecordMeans(KernelBuilder k)

@@ -90,7 +90,8 @@ internal sealed class LeapStepper
 
     private unsafe void Fire(Stretch stretch, int step, int stage)
     {
-        var scratch = Scratch.With(_kernels.Draws.Length);
+        var scratch = Scratch.With(Math.Max(_kernels.Draws.Length, _kernels.Sample.ScratchSlots));
+        _cells.Frame.Carried = scratch.Carried;
         var uniforms = _cells.Uniforms;
         (uniforms[0], uniforms[1], uniforms[2]) = (step + 0.5 * stage, stretch.Slice.Window.Latest, stage);
         for (int first = _cells.First; first < _cells.End; first += Kernel.Chunk)

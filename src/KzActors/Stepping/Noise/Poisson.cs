@@ -41,16 +41,20 @@ internal static class Poisson
     private static readonly double[] Shift = [0.333344701957803, -0.027850748853300265, 0.007591433403146542, -0.0025931103618583515];
     private static readonly double[] Rest = [-0.02002430213013002, 0.018189834870299907];
 
-    /// <summary>The count at the probability that the top 52 of <paramref name="bits"/> stand for.</summary>
+    /// <summary>The count at the probability that the top 51 of <paramref name="bits"/> stand for.</summary>
     public static Lane Quantile(KernelBuilder kernel, Lane mean, Lane bits)
     {
         // Symmetric about zero, and never ±1.
-        var x = Fma(RandomStream.OneToTwo(bits), 2, -3) + 1.0 / (1L << 52);
+        var x = Fma(bits >>> 12 | Math.BitIncrement(1), 2, -3);
+        Lane v = default;
+        kernel.IfAny(mean >= SmallMean, () => v = RandomStream.MinusLog(Fma(x, -x, 1)));
+        kernel.NextPass();
+
         var count = kernel.Declare(0);
         var toSum = kernel.Declare(mean);
         kernel.IfAny(mean >= SmallMean, () =>
         {
-            var (w, scale) = (Normal(kernel, x), InverseRoot(mean));
+            var (scale, w) = (InverseRoot(mean), x * NormalOverX(kernel, v));
             var z = w * scale;
             var excess = Fma(w * w, Polynomial(z, Skew), Fma(scale * scale, Polynomial(z, Rest), Polynomial(z, Shift)));
             var holds = mean >= SmallMean & Abs(z) <= Reach;
@@ -62,19 +66,18 @@ internal static class Poisson
         return count.Value;
     }
 
-    private static Lane Normal(KernelBuilder kernel, Lane x)
+    private static Lane NormalOverX(KernelBuilder kernel, Lane v)
     {
-        var v = RandomStream.MinusLog(Fma(x, -x, 1));
         var ratio = kernel.Declare(Polynomial(v, Centre));
         kernel.IfAny(v > TailStart, () => ratio.Value = Select(v > TailStart, Polynomial(Sqrt(v), Tail), ratio.Value));
-        return x * ratio.Value;
+        return ratio.Value;
     }
 
-    /// <summary>Newton's method from a guess made of the exponent's bits: good to 10^-10, and quicker than a root and a division.</summary>
+    /// <summary>Newton's method from a guess made of the exponent's bits: good to 5·10^-6, and quicker than a root and a division.</summary>
     private static Lane InverseRoot(Lane x)
     {
         var y = AddBits(FromBits(0x5FE6EB50C7B537AA), x >>> 1 ^ FromBits(ulong.MaxValue));
-        for (int pass = 0; pass < 3; pass++)
+        for (int pass = 0; pass < 2; pass++)
         {
             y *= Fma(-0.5 * x, y * y, 1.5);
         }

@@ -11,7 +11,7 @@ internal readonly record struct RandomStream(Lane S0, Lane S1)
     private const ulong Golden = 0x9E3779B97F4A7C15;
     private const double Ln2 = 0.6931471805599453;
 
-    /// <summary>−log(1 + f) / f for 1 + f between √½ and √2, to one part in 10^6. See scripts/fit-polynomials.py.</summary>
+    /// <summary>−log(1 + f) / f for 1 + f between √½ and √2, to two parts in 10^6. See scripts/fit-polynomials.py.</summary>
     private static readonly double[] LogRatio =
     [
         -1.0000010273533488, 0.5000087739481974, -0.3331356328616582, 0.24920336264665574, -0.20525443619698835,

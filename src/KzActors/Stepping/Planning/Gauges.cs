@@ -11,11 +11,21 @@ internal static class Gauges
     /// <summary>The most that a leap may be, in units of the fastest relaxation time.</summary>
     private const double RelaxationLimit = 0.4;
 
+    /// <summary>
+    /// Waves relax at 1 − cos q times the rate of leaving a site, and a leap's error grows as the cube of that. This is the
+    /// cube root of its mean cube.
+    /// </summary>
+    private const double TypicalWave = 1.36;
+
     // A leap may bend away from a straight line by these fractions of a population and of its Poisson spread.
     private const double RelativeBend = 1.2e-3;
     private const double NoiseBend = 0.18;
 
     private const double SmallPopulation = 20;
+
+    // Triggers are looked at once a step, so a step moves what they watch by this fraction at most, or by this many particles.
+    private const double WatchedShare = 0.002;
+    private const double WatchedParticles = 0.3;
 
     /// <summary>The readings up to <see cref="Survey.Bounds"/>.</summary>
     /// <param name="other">A second time, from which the rates' own change is taken.</param>
@@ -39,8 +49,8 @@ internal static class Gauges
             var across = kinetics.Seen.Contains(on) ? Difference(Flows(site with { Across = [.. site.Across.Select(Nudged)] }), flows) : [];
             foreach (int of in moving)
             {
-                // What hops out of one site hops into another, so a hop counts twice for the shortest wave.
-                Lane Size(Lane[] change) => Abs(Net(kinetics, of, change)) + Abs(Net(kinetics, of, change, channel => channel.IsHop));
+                Lane Size(Lane[] change) =>
+                    Abs(Net(kinetics, of, change)) + Scale(Abs(Net(kinetics, of, change, channel => channel.IsHop)), TypicalWave - 1);
                 coupling[(of, on)] = Scale(Size(own) + Size(across), 1 / nudge);
                 bend[of] += Scale(Net(kinetics, of, own), drift[on] / nudge);
             }
@@ -60,6 +70,13 @@ internal static class Gauges
             var x = site.Own[s];
             var curved = Sqrt(Abs(bend[s]) / Fma(NoiseBend, Sqrt(x + 1), RelativeBend * x));
             stiffness = Max(stiffness, Max(Finite(fastest * (1 / RelaxationLimit)), Finite(curved)));
+            if (kinetics.Watched.Contains(s))
+            {
+                var allowed = Max(WatchedShare * x, WatchedParticles);
+                var spread = flows.Zip(kinetics.Channels).Aggregate(Arrivals(site, s), (sum, flow) =>
+                    sum + Scale((double)flow.Second.ChangeOf(s) * flow.Second.ChangeOf(s), flow.First));
+                stiffness = Max(stiffness, Finite(Max(Abs(drift[s]), spread / allowed) / allowed));
+            }
         }
 
         return [(turnover > 0).Number, (flows.Aggregate((Lane)0, (a, b) => a + b) > 0).Number, stiffness, turnover, doubling];

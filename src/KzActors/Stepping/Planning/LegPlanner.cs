@@ -20,9 +20,6 @@ internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
     /// <summary>...if more than this fraction of the active sites have one.</summary>
     private const double SparseShare = 0.05;
 
-    /// <summary>With fewer events in a step than this for each Poisson draw, exact simulation costs about as little.</summary>
-    private const double EventsPerDraw = 2;
-
     /// <summary>The chance of an escape in a leg that margins and floors aim at.</summary>
     private const double EscapeChance = 1e-3;
 
@@ -39,10 +36,11 @@ internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
         return kinetics.Point.LeapStep ?? 1 / Math.Max(rate, survey[Survey.Drift, lane]);
     }
 
+    /// <summary>With less than one event for each of a stage's draws, exact simulation costs about as little as a leap.</summary>
     /// <param name="step">The leap that would be taken, once slices have cut it short.</param>
     public bool Leaps(Survey survey, int lane, double step) => kinetics.Point.Sweep.Method switch
     {
-        Method.Auto => kinetics.Watched.IsEmpty && survey[Survey.Bounds, lane] * step > EventsPerDraw * _draws,
+        Method.Auto => survey[Survey.Bounds, lane] * step > _draws,
         var method => method == Method.Leap,
     };
 

@@ -146,7 +146,9 @@ internal sealed class Pilot
     {
         if (alarm?.Fault is { } fault)
         {
-            string where = $"{_kinetics.Lattice.Describe(alarm.Site)}, t = {Propensities.Text(Epoch.TimeOf(alarm.Moment))}";
+            // A stretch's first candidate lies a hair after its start.
+            double time = Epoch.TimeOf(alarm.Moment.Offset < 1e-150 ? alarm.Moment with { Offset = 0 } : alarm.Moment);
+            string where = $"{_kinetics.Lattice.Describe(alarm.Site)}, t = {Propensities.Text(time)}";
             return course with { Position = alarm.Moment, Fault = $"{fault} at {where}, in replica {_firstReplica + alarm.Lane}" };
         }
 

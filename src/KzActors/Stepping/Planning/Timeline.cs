@@ -160,7 +160,8 @@ internal sealed class Timeline
             double allowed = _bend * Math.Max(Math.Max(Math.Abs(first), Math.Abs(last)), _scales[drive].Small);
 
             // Intervals overstate a slope a few times over. Anything more is something that the three values missed.
-            if (high - low > 4 * Math.Abs(last - first) + allowed
+            if (double.IsNaN(first) != double.IsNaN(last)
+                || high - low > 4 * Math.Abs(last - first) + allowed
                 || Math.Abs(middle - 0.5 * (first + last)) > allowed
                 || Math.Abs(last - first) > Math.Max(_scales[drive].Swing / 8, allowed))
             {
