@@ -16,7 +16,7 @@ internal abstract class SiteHost(LatticeJob job, int part, SiteThreads.Lease thr
         where THost : SiteHost
     {
         var threads = SiteThreads.Of(system).Borrow(job.Threads);
-        return Props.Create<THost>([job, threads, .. more]).WithDispatcher(threads.Dispatcher(0));
+        return Props.Create<THost>([job, threads, .. more]).WithDispatcher(threads.Dispatcher(0, 0));
     }
 
     /// <summary>A site's neighbours have already acted on its messages, so it cannot start again alone.</summary>
@@ -31,10 +31,13 @@ internal abstract class SiteHost(LatticeJob job, int part, SiteThreads.Lease thr
     protected override void PreStart()
     {
         var partition = Seating.Partition;
-        foreach (int block in Seating.BlocksOf(part))
+        foreach (var thread in Seating.BlocksOf(part).GroupBy(Seating.ThreadOf))
         {
-            var props = Props.Create<SiteActor>(Seating, block, post);
-            _sites[block] = Context.ActorOf(props.WithDispatcher(threads.Dispatcher(Seating.ThreadOf(block))), $"site-{block}");
+            foreach (var (position, block) in thread.Index())
+            {
+                var props = Props.Create<SiteActor>(Seating, block, post).WithDispatcher(threads.Dispatcher(thread.Key, position));
+                _sites[block] = Context.ActorOf(props, $"site-{block}");
+            }
         }
 
         foreach (var (block, site) in _sites)

@@ -3,54 +3,77 @@ using Akka.Dispatch;
 
 namespace KzActors.Actors;
 
-/// <summary>One thread that runs mailboxes. Work that it gives itself, which is nearly all, passes no lock and no fence.</summary>
-internal sealed class SiteThread : ExecutorService, IDisposable
+/// <summary>
+/// One thread that runs mailboxes. Work that it gives itself, which is nearly all, passes no lock and no fence. Consecutive
+/// sites form groups, and the thread stays within a window of groups for as long as their sites can feed one another. Sites
+/// thus take many steps while their cells are in cache, and the window slides on along the lattice.
+/// </summary>
+internal sealed class SiteThread : IDisposable
 {
-    private readonly WarmFirstQueue<IRunnable> _own = new();
+    public const int MostGroups = 512;
+
+    /// <summary>With some 20 kB for a site, a window fits a second-level cache.</summary>
+    public const int SitesPerGroup = 8, Window = 4;
+
+    /// <summary>The window moves on after this many turns in any case, so that no group starves.</summary>
+    private const int LongestStay = 1 << 14;
+
+    private readonly Queue<Turn> _ready = [];
+    private readonly List<Queue<Turn>> _waiting = [];
     private readonly ConcurrentQueue<IRunnable> _foreign = [];
     private readonly ManualResetEventSlim _wake = new(false, spinCount: 100);
     private readonly Thread _thread;
     private volatile bool _stopping;
+    private int _front;
 
-    public SiteThread(string id)
-        : base(id)
+    public SiteThread(string name)
     {
-        _thread = new Thread(Work) { Name = id, IsBackground = true };
+        _thread = new Thread(Work) { Name = name, IsBackground = true };
         _thread.Start();
     }
 
-    public override void Execute(IRunnable run)
+    public void Execute(IRunnable mailbox, int group)
     {
-        if (Thread.CurrentThread == _thread)
+        if (Thread.CurrentThread != _thread)
         {
-            _own.Add(run);
+            _foreign.Enqueue(mailbox);
+            _wake.Set();
             return;
         }
 
-        _foreign.Enqueue(run);
-        _wake.Set();
+        while (_waiting.Count <= group)
+        {
+            _waiting.Add([]);
+        }
+
+        int behind = _front - group + (_front < group ? _waiting.Count : 0);
+        (behind < Window ? _ready : _waiting[group]).Enqueue(new Turn(mailbox));
     }
 
-    public override void Shutdown()
+    public void Dispose()
     {
         _stopping = true;
         _wake.Set();
     }
 
-    public void Dispose() => Shutdown();
-
     private void Work()
     {
-        while (true)
+        for (int stay = 0; ; stay++)
         {
             while (_foreign.TryDequeue(out var foreign))
             {
-                _own.Add(foreign, isUrgent: true);
+                _ready.Enqueue(new Turn(foreign));
             }
 
-            if (_own.Take() is { } run)
+            if (_ready.Count == 0 || stay == LongestStay)
             {
-                run.Run();
+                stay = 0;
+                Slide();
+            }
+
+            if (_ready.TryDequeue(out var turn))
+            {
+                turn.Mailbox.Run();
             }
             else if (_stopping)
             {
@@ -63,4 +86,25 @@ internal sealed class SiteThread : ExecutorService, IDisposable
             }
         }
     }
+
+    /// <summary>On to the next group that has work.</summary>
+    private void Slide()
+    {
+        for (int step = 1; step <= _waiting.Count; step++)
+        {
+            int group = (_front + step) % _waiting.Count;
+            if (_waiting[group].Count > 0)
+            {
+                for (_front = group; _waiting[group].TryDequeue(out var turn);)
+                {
+                    _ready.Enqueue(turn);
+                }
+
+                return;
+            }
+        }
+    }
+
+    /// <summary>A struct, so that queueing it needs no check of its type.</summary>
+    private readonly record struct Turn(IRunnable Mailbox);
 }

@@ -5,21 +5,24 @@ using Akka.Dispatch;
 namespace KzActors.Actors;
 
 /// <summary>
-/// The threads that site actors run on, each a dispatcher of its own. An actor stays on one thread, so its cells stay in one
-/// core's cache and most halos never cross cores. Heartbeats and the coordinator run elsewhere and are never starved.
+/// The threads that site actors run on. An actor stays on one thread, so its cells stay in one core's cache and most halos
+/// never cross cores. Heartbeats and the coordinator run elsewhere and are never starved. Each group of sites on a thread is
+/// a dispatcher of its own, which is how the thread learns where a mailbox lies in the lattice.
 /// </summary>
 internal sealed class SiteThreads : IExtension
 {
+    private readonly ActorSystem _system;
+    private readonly Config _config;
+    private readonly SiteThread?[] _threads;
     private readonly int[] _lattices;
+    private readonly Dictionary<(int Thread, int Group), string> _dispatchers = [];
 
-    private SiteThreads(ExtendedActorSystem system)
+    private SiteThreads(ActorSystem system)
     {
-        _lattices = new int[Math.Max(1, system.Settings.Config.GetInt("kz.threads", 1))];
-        var config = system.Settings.Config.GetConfig("kz.site-dispatcher");
-        for (int thread = 0; thread < _lattices.Length; thread++)
-        {
-            system.Dispatchers.RegisterConfigurator(Id(thread), new Configurator(Id(thread), config, system));
-        }
+        int threads = Math.Max(1, system.Settings.Config.GetInt("kz.threads", 1));
+        (_system, _config) = (system, system.Settings.Config.GetConfig("kz.site-dispatcher"));
+        (_threads, _lattices) = (new SiteThread?[threads], new int[threads]);
+        system.WhenTerminated.ContinueWith(_ => Array.ForEach(_threads, thread => thread?.Dispose()), TaskScheduler.Default);
     }
 
     public static SiteThreads Of(ActorSystem system) => system.WithExtension<SiteThreads, Provider>();
@@ -35,13 +38,28 @@ internal sealed class SiteThreads : IExtension
         }
     }
 
-    private static string Id(int thread) => $"kz.site-dispatcher-{thread}";
+    private string Dispatcher(int thread, int group)
+    {
+        lock (_lattices)
+        {
+            if (!_dispatchers.TryGetValue((thread, group), out string? id))
+            {
+                _dispatchers[(thread, group)] = id = $"kz.site-dispatcher-{thread}-{group}";
+                var executor = new Executor(id, _threads[thread] ??= new SiteThread($"kz sites {thread}"), group);
+                _system.Dispatchers.RegisterConfigurator(id, new Configurator(_config, _system, executor));
+            }
+
+            return id;
+        }
+    }
 
     internal sealed class Lease(SiteThreads owner, int[] threads) : IDisposable
     {
         private bool _returned;
 
-        public string Dispatcher(int n) => Id(threads[n % threads.Length]);
+        /// <param name="position">Of the site among those on its thread.</param>
+        public string Dispatcher(int thread, int position) =>
+            owner.Dispatcher(threads[thread % threads.Length], position / SiteThread.SitesPerGroup % SiteThread.MostGroups);
 
         public void Dispose()
         {
@@ -62,15 +80,25 @@ internal sealed class SiteThreads : IExtension
     {
         private readonly Dispatcher _dispatcher;
 
-        public Configurator(string id, Config config, ActorSystem system)
+        public Configurator(Config config, ActorSystem system, Executor executor)
             : base(config, system.Dispatchers.Prerequisites) =>
-            _dispatcher = new Dispatcher(this, id, config.GetInt("throughput"), null, new Executors(), config.GetTimeSpan("shutdown-timeout"));
+            _dispatcher = new Dispatcher(this, executor.Id, config.GetInt("throughput"), null, new Only(executor), TimeSpan.FromSeconds(1));
 
         public override MessageDispatcher Dispatcher() => _dispatcher;
     }
 
-    private sealed class Executors : ExecutorServiceFactory
+    private sealed class Only(Executor executor) : ExecutorServiceFactory
     {
-        public override ExecutorService Produce(string id) => new SiteThread(id);
+        public override ExecutorService Produce(string id) => executor;
+    }
+
+    private sealed class Executor(string id, SiteThread thread, int group) : ExecutorService(id)
+    {
+        public override void Execute(IRunnable run) => thread.Execute(run, group);
+
+        public override void Shutdown()
+        {
+            // The thread is shared, and ends with the actor system.
+        }
     }
 }

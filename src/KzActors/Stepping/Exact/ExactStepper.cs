@@ -10,8 +10,8 @@ namespace KzActors.Stepping.Exact;
 /// </summary>
 internal sealed class ExactStepper
 {
-    /// <summary>A block sweeps again before it sends, while a sweep still fires this many cells and this share of the first.</summary>
-    private static readonly int FewCells = int.Parse(Environment.GetEnvironmentVariable("KZF") ?? "8"), FewShare = 8, MostSweeps = int.Parse(Environment.GetEnvironmentVariable("KZS") ?? "4");
+    /// <summary>A block sweeps again before it sends, while a sweep still fires enough cells to be worth its overhead.</summary>
+    private const int FewCells = 16, MostSweeps = 3;
 
     private readonly Cells _cells;
     private readonly Links _links;
@@ -119,15 +119,10 @@ internal sealed class ExactStepper
     private void Sweep()
     {
         Promise();
-        for (int sweeps = _links.IsAlone ? 1 : MostSweeps, first = 0; sweeps > 0; sweeps--)
+        for (int sweeps = _links.IsAlone ? 1 : MostSweeps, fired = FewCells; sweeps > 0 && fired >= FewCells; sweeps--)
         {
-            int fired = _sweeper.Sweep();
+            fired = _sweeper.Sweep();
             Promise();
-            first = Math.Max(first, fired);
-            if (fired < FewCells || fired * FewShare < first)
-            {
-                break;
-            }
         }
     }
 
