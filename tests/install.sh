@@ -9,7 +9,7 @@ cd "$scratch"
 
 # The analyzers have had their turn, and a user builds without them.
 unset CI
-pack() { dotnet pack "$1" -o "$2" --nologo -v quiet; }
+pack() { dotnet pack "$1" -o "$2" --nologo -v quiet "${@:3}"; }
 
 install_and_run() {
   local name=$1 kz="$scratch/tool from $1/kz"
@@ -38,10 +38,10 @@ install_and_run checkout "$root"
 git clone -q "file://$root" clone
 install_and_run clone "$scratch/clone"
 
-# Packages already restored are shared, but KzActors itself must not stay in the user's cache under a released version.
+# The user's cache supplies the dependencies. KzActors has a version that cannot be there, and is not left there.
 dotnet restore "$root/KzActors.sln" -v quiet
 cache=$(dotnet nuget locals global-packages --list --force-english-output | sed 's/^global-packages: //')
-pack "$root/src/KzActors" library-feed
+pack "$root/src/KzActors" library-feed -p:PackageVersion=0.0.0-test
 dotnet test "$root/tests/KzActors.PackageTests" -c Release --nologo --artifacts-path "$scratch/artifacts" \
   -p:RestorePackagesPath="$scratch/packages" -p:RestoreSources="$scratch/library-feed%3B$cache"
 echo "The tool and the library work as installed."
