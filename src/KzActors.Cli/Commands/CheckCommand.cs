@@ -43,6 +43,12 @@ internal static class CheckCommand
                 ["disk", $"about {Names.OfBytes(needs.Disk)}, "
                     + $"and up to {Names.OfBytes(needs.Checkpoints)} for checkpoints"],
             ]);
+            if (needs.Advice is { } advice)
+            {
+                call.Output.WriteLine();
+                call.Output.WriteLine(advice);
+            }
+
             return ExitCode.Finished;
         }));
         return command;

@@ -21,12 +21,18 @@ internal static class RunCommand
         {
             string path = call.Value(directory)!;
             var sweep = SweepReader.ReadFile(call.Value(file), call.Value(set) ?? []);
-            new Footprint(sweep, nodes.Threads(call)).RefuseIfTooLarge(nodes.SimulatesHere(call));
+            var needs = new Footprint(sweep, nodes.Threads(call));
+            needs.RefuseIfTooLarge(nodes.SimulatesHere(call));
             RunDirectory.RefuseUnlessFree(path, call.Value(overwrite));
 
             // The nodes come first, so that a port in use or a bad key leaves the directory as it was.
             await using var session = await Session.OpenAsync(call, nodes);
             using var run = RunDirectory.Create(path, sweep, call.Value(overwrite));
+            if (needs.Advice is { } advice)
+            {
+                call.Error.WriteLine(advice);
+            }
+
             return await session.CompleteAsync(run);
         }));
         return command;

@@ -8,7 +8,7 @@ namespace KzActors.Hosting;
 /// <summary>What a sweep will need, estimated without simulating. Sizes are in bytes.</summary>
 internal sealed class Footprint
 {
-    private const int MostProbedPoints = 16;
+    private const int MostProbedPoints = 16, FewReplicas = 16, ManySites = 32;
 
     /// <summary>The runtime, the actor system and the report.</summary>
     private const double Overhead = 100e6;
@@ -52,6 +52,14 @@ internal sealed class Footprint
     /// <summary>The result files, and every batch's result in run.db.</summary>
     public double Disk =>
         Replicas * ReplicaRowOnDisk + 2 * Fields + Cells * (sweep.PointCount * MomentsAsText + Batches * Moments) + 1e6;
+
+    /// <summary>Null unless the default of one actor a site is a poor choice for this sweep.</summary>
+    public string? Advice =>
+        sweep is { Decomposition.SitesPerActor: null, Lattice.Sites: >= ManySites }
+        && Layout.Block.All(extent => extent == 1) && Layout.ReplicasPerBatch < FewReplicas
+            ? $"Each site actor carries only {Layout.ReplicasPerBatch} replica(s), so messages will take most of the time. "
+                + "--set decomposition.sites-per-actor=auto gives the same results much sooner."
+            : null;
 
     /// <summary>Two of each batch in flight, and the journal's copy of one that is being replaced.</summary>
     public double Checkpoints => (2.0 * BatchesAtOnce + 1) * Layout.CheckpointBytes;

@@ -77,6 +77,15 @@ public class RunCommandTests : Workspace
         await Refuses("cannot be made", "run", At("sweep.conf"), "--out", At("sweep.conf", "out"));
     }
 
+    [Theory]
+    [InlineData("lattice.size = 64", true)]
+    [InlineData("lattice.size = 64, replicas = 64", false)]
+    [InlineData("lattice.size = 64, decomposition.sites-per-actor = 1", false)]
+    [InlineData("lattice.size = 5000", false)]
+    public async Task Larger_blocks_are_suggested_only_where_the_default_is_slow(string setting, bool suggested) =>
+        Assert.Equal(
+            suggested, (await Succeeds("check", Save(Small + setting), "--threads", "1")).Contains("sites-per-actor=auto"));
+
     [Fact]
     public async Task A_check_estimates_time_memory_and_disk() => Assert.Matches(
         @"(?s)is valid.*points +3 .*time +roughly.*memory +about.*disk +about",
