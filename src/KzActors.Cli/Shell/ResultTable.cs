@@ -59,7 +59,7 @@ internal static class ResultTable
     /// <summary>Rounded to the second digit of the error.</summary>
     internal static string WithError(double? value, double? error)
     {
-        if (value is not { } mean || error is not ( > 0 and < double.PositiveInfinity and var se))
+        if (value is not { } mean || error is not (> 0 and < double.PositiveInfinity and var se))
         {
             return value?.ToString("g6", CultureInfo.InvariantCulture) ?? "";
         }

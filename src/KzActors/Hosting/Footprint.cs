@@ -57,8 +57,8 @@ internal sealed class Footprint
     public string? Advice =>
         sweep is { Decomposition.SitesPerActor: null, Lattice.Sites: >= ManySites }
         && Layout.Block.All(extent => extent == 1) && Layout.ReplicasPerBatch < FewReplicas
-            ? $"Each site actor carries only {Layout.ReplicasPerBatch} replica(s), so messages will take most of the time. "
-                + "--set decomposition.sites-per-actor=auto gives the same results much sooner."
+            ? $"Each site actor carries only {Layout.ReplicasPerBatch} replica(s), so messages will take most "
+                + "of the time. --set decomposition.sites-per-actor=auto gives the same results much sooner."
             : null;
 
     /// <summary>Two of each batch in flight, and the journal's copy of one that is being replaced.</summary>

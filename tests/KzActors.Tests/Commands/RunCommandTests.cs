@@ -84,7 +84,8 @@ public class RunCommandTests : Workspace
     [InlineData("lattice.size = 5000", false)]
     public async Task Larger_blocks_are_suggested_only_where_the_default_is_slow(string setting, bool suggested) =>
         Assert.Equal(
-            suggested, (await Succeeds("check", Save(Small + setting), "--threads", "1")).Contains("sites-per-actor=auto"));
+            suggested,
+            (await Succeeds("check", Save(Small + setting), "--threads", "1")).Contains("sites-per-actor=auto"));
 
     [Fact]
     public async Task A_check_estimates_time_memory_and_disk() => Assert.Matches(
