@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Builds kz when its sources have changed, then runs it. With no arguments: a first sweep. With "test": the tests.
+# Builds kz when its sources have changed, then runs it.
+# With no arguments: a first sweep. With "test": the tests. With "bench": the figures of docs/performance.md.
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 kz=$root/artifacts/kz/kz.dll
@@ -26,6 +27,11 @@ if stale; then
       mv "$stamp.next" "$stamp"
     fi
   ) 9>"$root/artifacts/build.lock"
+fi
+
+if [[ ${1-} == bench ]]; then
+  shift
+  exec dotnet run --project "$root/tests/KzActors.Benchmarks" -c Release -- "$root/run.sh" "$@"
 fi
 
 if [[ $# -eq 0 ]]; then

@@ -17,7 +17,7 @@ internal sealed record Layout(ImmutableArray<int> Block, int ReplicasPerBatch, i
     private const int MostSitesByDefault = 4096;
 
     /// <summary>Cells in a block: enough to make its messages cheap, few enough to stay in a core's cache.</summary>
-    private const int BlockCells = 2048, LeapingBlockCells = 8192;
+    private const int BlockCells = 4096, LeapingBlockCells = 8192;
 
     /// <summary>Larger lattices get several blocks on a thread, so that a turn stays short.</summary>
     private const int MostBlockSites = 1 << 16;

@@ -9,7 +9,7 @@ namespace KzActors.Stepping;
 /// <summary>A rough forecast of computing time, for ordering work and for <c>kz check</c>. It enters no result.</summary>
 internal static class Cost
 {
-    private const double SecondsPerCandidate = 8e-9, SecondsPerDraw = 2.5e-9;
+    private const double SecondsPerCandidate = 8e-9, SecondsPerDraw = 4e-9;
 
     private const int Probes = 4, StepsPerProbe = 8;
 
@@ -36,10 +36,18 @@ internal static class Cost
 
             double rate = survey.Values[Survey.Bounds] = Math.Sqrt(before * Total(site));
             double leap = Math.Min(planner.Step(survey, 0), times.Interval);
-            seconds += length * (planner.Leaps(survey, 0, leap) ? 2 * draws * SecondsPerDraw / leap : rate * SecondsPerCandidate);
+            seconds += length * (planner.Leaps(survey, 0, leap) ? 2 * draws * SecondsPerDraw / leap
+                : rate * Rejections(site) * (SecondsPerCandidate + kinetics.Channels.Length * 1e-9) * (kinetics.IsEntangled ? 5 : 1));
         }
 
         return kinetics.Lattice.Sites * ((double.IsFinite(seconds) ? seconds : 0) + times.Count * SecondsPerCandidate);
+    }
+
+    /// <summary>Candidates for each event, with a typical margin.</summary>
+    private static double Rejections(Surroundings site)
+    {
+        double[] drives = site.Kinetics.Drives.Ranges(site.Time.Value, site.Time.Value);
+        return Math.Clamp(Gauges.ForExact(site, 6, n => drives[n])[0].Value / Math.Max(Total(site), 1e-200), 1, 100);
     }
 
     private static double Total(Surroundings site) => Gauges.Flows(site).Sum(flow => Math.Abs(flow.Value));

@@ -40,7 +40,9 @@ internal sealed class ExactKernels
         (_kinetics, _rows, _quiet) = (kinetics, rows, kinetics.Channels.Count(kinetics.Disturbs));
         Effects = new Effects(kinetics);
         Scan = KernelBuilder.Compile("scan", width, 2, RecordScan);
-        Fire = KernelBuilder.Compile("fire", width, 2, RecordFire);
+
+        // A large model has enough independent work in one vector, and its code must still fit the instruction cache.
+        Fire = KernelBuilder.Compile("fire", width, kinetics.Channels.Length <= 12 ? 2 : 1, RecordFire);
         Promise = kinetics.IsEntangled ? KernelBuilder.Compile("promise", width, 1, RecordPromise) : null;
         Flipped = kinetics.Hopping.Overlaps(kinetics.Watched)
             ? KernelBuilder.Compile("flipped", width, 1, k => k.Collect(Triggers.HaveFlipped(Site(k).Site)))

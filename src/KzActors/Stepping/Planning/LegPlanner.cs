@@ -24,7 +24,9 @@ internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
     private const double EscapeChance = 1e-3;
 
     private readonly int _draws = Draw.Of(kinetics).Length;
-    private readonly double[] _floors = Floors(kinetics);
+
+    /// <summary>By the binary logarithm of the candidates at a site in a leg.</summary>
+    private readonly Dictionary<int, double[]> _floors = [];
 
     /// <summary>The candidates at a site in one exact leg: enough to pay for its planning, few enough to checkpoint often.</summary>
     public static double Candidates(int sites) => Math.Clamp((1 << 26) / sites, 64, 1 << 14);
@@ -58,10 +60,12 @@ internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
     /// With disturbances at rate d and a clock at rate B, m + 1 of them come before the next candidate with probability
     /// (d / (d + B))^(m + 1). For each margin m, this is the B / d that makes that small enough.
     /// </summary>
-    private static double[] Floors(Kinetics kinetics)
+    private double[] Floors(double candidates)
     {
-        double chances = kinetics.Lattice.Sites * Candidates(kinetics.Lattice.Sites) * Math.Max(kinetics.Lattice.Faces, 1);
-        return [.. Enumerable.Range(0, Survey.Margins[^1] + 1).Select(m => PortableMath.Pow(chances / EscapeChance, 1.0 / (m + 1)) - 1)];
+        int bits = Math.ILogB(Math.Clamp(candidates, 1, Candidates(kinetics.Lattice.Sites))) + 1;
+        double chances = Math.ScaleB(kinetics.Lattice.Sites * kinetics.Lattice.Faces / EscapeChance, bits);
+        return _floors.TryGetValue(bits, out var floors) ? floors
+            : _floors[bits] = [.. Enumerable.Range(1, Survey.Margins[^1] + 1).Select(needed => PortableMath.Pow(chances, 1.0 / needed) - 1)];
     }
 
     private static Leg Leap(Epoch epoch, Moment from, double step, double reach)
@@ -89,7 +93,7 @@ internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
 
     private Leg Exact(Epoch epoch, Moment from, Survey survey, int lane, double caution, double reach)
     {
-        var (margin, floor, bound) = Clock(survey, lane, caution);
+        var (margin, floor, bound) = Clock(survey, lane, caution, epoch.Between(from, epoch.End));
         double candidates = Candidates(kinetics.Lattice.Sites);
         reach = Math.Min(reach, bound < Interval.Unbounded ? candidates / bound : reach);
         var to = from;
@@ -109,7 +113,7 @@ internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
     }
 
     /// <summary>A wide margin loosens the bound and a narrow one needs a high floor. This takes the widest that is nearly cheapest.</summary>
-    private (int Margin, double Floor, double Bound) Clock(Survey survey, int lane, double caution)
+    private (int Margin, double Floor, double Bound) Clock(Survey survey, int lane, double caution, double length)
     {
         const double Nearly = 1.005, CostOfAnEscape = 1e5;
         var margins = Survey.Margins;
@@ -124,13 +128,16 @@ internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
             return (0, 0, BoundAt(0));
         }
 
+        // The busiest site's rate now, unless the lattice is so empty that a few arrivals would change it.
+        double disturbance = caution * Math.Max(survey[Survey.Bounds + 1, lane], 0.5 * survey[Survey.Bounds + 3, lane]);
+        var floors = Floors(BoundAt(1) * length);
+
         // With no margin every disturbance is an escape. That is the last resort, for a rate with a pole close by.
-        double disturbance = caution * survey[Survey.Bounds + 3, lane];
         double least = BoundAt(0) + CostOfAnEscape * Math.Min(disturbance, 1e3 * BoundAt(0));
         (int, double, double) best = (0, 0, BoundAt(0));
-        for (int m = 1, probe = 1; m < _floors.Length; probe += m++ == margins[probe] ? 1 : 0)
+        for (int m = 1, probe = 1; m < floors.Length; probe += m++ == margins[probe] ? 1 : 0)
         {
-            double along = (double)(m - margins[probe - 1]) / (margins[probe] - margins[probe - 1]), floor = disturbance * _floors[m];
+            double along = (double)(m - margins[probe - 1]) / (margins[probe] - margins[probe - 1]), floor = disturbance * floors[m];
             double cost = Math.Max(floor, BoundAt(probe - 1) + along * (BoundAt(probe) - BoundAt(probe - 1)));
             if (cost <= Nearly * least && cost < Interval.Unbounded)
             {
