@@ -3,7 +3,8 @@
 
   measure-cluster.py ratios           checkpoint cost, and two workers against two threads (quiet machine, 8 min at most)
   measure-cluster.py soak [MINUTES]   memory of a coordinator and two workers over a long run (default 20)
-  measure-cluster.py coordinator      what each worker costs the coordinator
+  measure-cluster.py idle             what an idle worker costs the coordinator
+  measure-cluster.py busy             what a result and a checkpoint cost it
 """
 import atexit
 import math
@@ -45,6 +46,13 @@ def free_address():
 
 def log(out):
     return (out / "run.log").read_text() if (out / "run.log").exists() else ""
+
+
+def await_log(coordinator, out, words, count):
+    while log(out).count(words) < count:
+        if coordinator.poll() is not None:
+            sys.exit(f"kz ended early:\n{log(out)[-2000:]}")
+        time.sleep(0.1)
 
 
 def status(process, field):
@@ -138,38 +146,37 @@ def soak(minutes="20"):
         print(f"{name:14}", *(f"{statistics.median(series[q * quarter:(q + 1) * quarter]):6.0f}" for q in range(4)))
 
 
-def coordinator_cost():
+def idle():
     address, key = free_address(), SCRATCH / "key"
     start("keygen", key).wait()
 
     # The quorum is never reached, so this is the cost of membership alone.
     coordinator, out = start_run(paper_sized(128), "--listen", address, "--workers", 1000, "--key", key)
     workers = []
-    for count in (8, 40):
+    for count in (8, 32):
         while len(workers) < count:
             workers.append(start("worker", "--join", address, "--threads", 1, "--key", key))
-            while log(out).count("Joined:") < len(workers) and coordinator.poll() is None:
-                time.sleep(0.2)
+            await_log(coordinator, out, "Joined:", len(workers))
         time.sleep(30)
         before = processor_seconds(coordinator), tcp_bytes(address)
         time.sleep(60)
         print(f"{count} idle workers: {(processor_seconds(coordinator) - before[0]) / 60:.1%} of a core, "
               f"{(tcp_bytes(address) - before[1]) / 60:.0f} bytes/s, {megabytes(coordinator):.0f} MB, "
               f"{log(out).count('Lost ')} lost", flush=True)
-    for process in (coordinator, *workers):
-        process.kill()
-        process.wait()
 
-    # Long batches, checkpointed often enough to see what one costs.
-    for name, sweep in (("results", paper_sized(128_000)),
-                        ("checkpoints", two_long_batches(10 ** 6) + "checkpoint.every = 200ms\n")):
+
+def busy():
+    """The coordinator's processor time while it takes 20 results or checkpoints, after 20 to warm up."""
+    for name, words, sweep in (
+            ("result", "Finished ", paper_sized(128_000)),
+            ("checkpoint", "Checkpoint of", two_long_batches(10 ** 5) + "checkpoint.every = 100ms\n")):
         coordinator, out = start_run(sweep, "--local-workers", 2, "--threads", 1)
-        words = "Finished " if name == "results" else "Checkpoint of"
-        time.sleep(30)
-        before = processor_seconds(coordinator), log(out).count(words)
-        time.sleep(30)
-        seconds, count = processor_seconds(coordinator) - before[0], log(out).count(words) - before[1]
-        print(f"{count} {name} in 30 s: {seconds / 30:.1%} of a core, {1000 * seconds / count:.1f} ms each at most")
+        marks = []
+        for count in (20, 40):
+            await_log(coordinator, out, words, count)
+            marks.append((processor_seconds(coordinator), time.monotonic(), log(out).count(words)))
+        processor, seconds, count = (after - before for before, after in zip(*marks))
+        print(f"{count} {name}s in {seconds:.1f} s: at most {1000 * processor / count:.1f} ms of processor time each")
         coordinator.terminate()
         coordinator.wait()
         print(*re.findall(r"Traffic at the coordinator: (.*)", log(out)), sep="\n", flush=True)
@@ -182,7 +189,7 @@ def tcp_bytes(address):
 
 
 if __name__ == "__main__":
-    measures = {"ratios": ratios, "soak": soak, "coordinator": coordinator_cost}
+    measures = {"ratios": ratios, "soak": soak, "idle": idle, "busy": busy}
     if len(sys.argv) < 2 or sys.argv[1] not in measures:
         sys.exit(__doc__)
     subprocess.run([KZ, "--version"], check=True)
