@@ -95,13 +95,13 @@ def ratios():
 
     def sized(make, size, seconds):
         """The size at which a sweep takes about that long, from two short runs that share its start-up time."""
-        small, large = (timed(make(n), "--threads", 2)[0] for n in (size, 5 * size))
-        return size * math.ceil(1 + 4 * (seconds - small) / (large - small))
+        small, large = (timed(make(n), "--threads", 2)[0] for n in (size, 3 * size))
+        return size * math.ceil(1 + 2 * (seconds - small) / (large - small))
 
     def same(first, second):
         return "same bytes" if all((first / n).read_bytes() == (second / n).read_bytes() for n in RESULTS) else "DIFFERENT"
 
-    sweep = two_long_batches(sized(two_long_batches, 2000, 38))
+    sweep = two_long_batches(sized(two_long_batches, 200, 36))
     base, expected = timed(sweep, "--threads", 2, "--set", "checkpoint.every=1h")
     print(f"no checkpoints: {base:.1f} s", flush=True)
     for every in ("30s", "300ms"):
@@ -110,7 +110,7 @@ def ratios():
         print(f"checkpoint.every = {every}: {seconds:.1f} s ({seconds / base - 1:+.1%}), {len(sizes)} checkpoints "
               f"of {max(sizes, default=0)} bytes, {same(expected, out)}", flush=True)
 
-    replicas = sized(paper_sized, 1024, 68)
+    replicas = sized(paper_sized, 256, 64)
     base, expected = timed(paper_sized(replicas), "--threads", 2)
     print(f"{replicas} replicas, one process with two threads: {base:.1f} s", flush=True)
     for placement in ("replicas", "lattice"):
@@ -166,13 +166,13 @@ def idle():
 
 
 def busy():
-    """The coordinator's processor time while it takes 20 results or checkpoints, after 20 to warm up."""
+    """The coordinator's processor time while it takes 12 results or checkpoints, after 8 to warm up."""
     for name, words, sweep in (
             ("result", "Finished ", paper_sized(128_000)),
-            ("checkpoint", "Checkpoint of", two_long_batches(10 ** 5) + "checkpoint.every = 100ms\n")):
+            ("checkpoint", "Checkpoint of", two_long_batches(2000) + "checkpoint.every = 100ms\n")):
         coordinator, out = start_run(sweep, "--local-workers", 2, "--threads", 1)
         marks = []
-        for count in (20, 40):
+        for count in (8, 20):
             await_log(coordinator, out, words, count)
             marks.append((processor_seconds(coordinator), time.monotonic(), log(out).count(words)))
         processor, seconds, count = (after - before for before, after in zip(*marks))
