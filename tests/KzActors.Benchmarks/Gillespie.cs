@@ -4,9 +4,9 @@ using System.Runtime.CompilerServices;
 namespace KzActors.Benchmarks;
 
 /// <summary>
-/// The baseline: Gillespie's direct method for the evolution model on a ring, written plainly for that model alone, with a
-/// tree of sums over the sites. Selection moves rate from one reaction to the other without changing their sum, so the method
-/// is exact although g varies.
+/// The baseline: Gillespie's direct method for the evolution model on a ring, written plainly for that model alone,
+/// with a tree of sums over the sites. Selection moves rate from one reaction to the other without changing their sum,
+/// so the method is exact although g varies.
 /// </summary>
 internal sealed class Gillespie
 {

@@ -9,12 +9,16 @@ using KzActors.Stepping.Blocks;
 
 namespace KzActors.Benchmarks;
 
-/// <summary>The inner loops on one core, without actors: the time for one event, one site's leap or one Poisson number.</summary>
+/// <summary>
+/// The inner loops on one core, without actors: the time for one event, one site's leap or one Poisson number.
+/// </summary>
 public unsafe class Kernels
 {
     private const int Replicas = 16, Sites = 200, SlicesPerEpoch = 8;
 
-    /// <summary>In an epoch of eight samples 0.1 apart, at 2,250 events a site and unit of time while g stays at zero.</summary>
+    /// <summary>
+    /// In an epoch of eight samples 0.1 apart, at 2,250 events a site and unit of time while g stays at zero.
+    /// </summary>
     private const int Events = Replicas * Sites * SlicesPerEpoch * 225;
 
     private readonly Gillespie _gillespie = new(5000, start: -40);
@@ -22,7 +26,8 @@ public unsafe class Kernels
     private Action _leap = null!;
     private Action<double> _draw = null!;
 
-    public static IEnumerable<int> Widths => Enumerable.Range(2, 2).Select(power => 1 << power).Where(width => width <= Kernel.NativeWidth);
+    public static IEnumerable<int> Widths =>
+        Enumerable.Range(2, 2).Select(power => 1 << power).Where(width => width <= Kernel.NativeWidth);
 
     [ParamsSource(nameof(Widths))]
     public int Width { get; set; }
@@ -61,7 +66,8 @@ public unsafe class Kernels
     private static Action Epochs(Engine engine)
     {
         var (partition, batch) = (new Partition(engine.Kinetics.Lattice, [Sites]), new Batch(0, 0, Replicas));
-        var (conductor, block) = (new Conductor(engine, partition, batch), new Block(engine, partition, 0, Replicas, ~0, _ => { }));
+        var conductor = new Conductor(engine, partition, batch);
+        var block = new Block(engine, partition, 0, Replicas, ~0, _ => { });
         block.Initialise(batch);
         return () =>
         {
@@ -72,9 +78,13 @@ public unsafe class Kernels
         };
     }
 
-    /// <summary>A quench so slow, with so much mutation, that the state is the same for as long as the benchmark runs.</summary>
+    /// <summary>
+    /// A quench so slow, with so much mutation, that the state is the same for as long as the benchmark runs.
+    /// </summary>
     private Engine EngineFor(string method, double sample) => new(
-        SweepReader.ReadText($"model = evolution, parameters {{ mu = 1e-9, nu = 0.05 }}, method = {method}, time {{ start = 0, end = 1e5, sample = {sample} }}")
+        SweepReader.ReadText(
+            $"model = evolution, parameters {{ mu = 1e-9, nu = 0.05 }}, method = {method}, "
+            + $"time {{ start = 0, end = 1e5, sample = {sample} }}")
             .PointAt(0),
         Width);
 }

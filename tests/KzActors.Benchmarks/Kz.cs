@@ -7,13 +7,16 @@ internal sealed class Kz(string command)
 {
     /// <summary>On one core, where the system can pin a process.</summary>
     public (double Seconds, double Megabytes) OnOneCore(string sweep, bool avx512 = true) =>
-        Time(OperatingSystem.IsLinux() ? ["taskset", "-c", "0", command] : [command], sweep, ["--threads", "1"], avx512);
+        Time(
+            OperatingSystem.IsLinux() ? ["taskset", "-c", "0", command] : [command], sweep, ["--threads", "1"], avx512);
 
-    public (double Seconds, double Megabytes) Run(string sweep, int threads) => Time([command], sweep, ["--threads", $"{threads}"]);
+    public (double Seconds, double Megabytes) Run(string sweep, int threads) =>
+        Time([command], sweep, ["--threads", $"{threads}"]);
 
     public (double Seconds, double Megabytes) Paper() => Time([command], null, []);
 
-    private static (double Seconds, double Megabytes) Time(string[] start, string? sweep, string[] flags, bool avx512 = true)
+    private static (double Seconds, double Megabytes) Time(
+        string[] start, string? sweep, string[] flags, bool avx512 = true)
     {
         var folder = Directory.CreateTempSubdirectory("kz-bench-");
         try
@@ -36,7 +39,9 @@ internal sealed class Kz(string command)
                 peak = Math.Max(peak, PeakOf(process));
             }
 
-            return process.ExitCode == 0 ? (clock.Elapsed.TotalSeconds, peak / 1e6) : throw new InvalidOperationException(errors.Result);
+            return process.ExitCode == 0
+                ? (clock.Elapsed.TotalSeconds, peak / 1e6)
+                : throw new InvalidOperationException(errors.Result);
         }
         finally
         {

@@ -9,9 +9,11 @@ internal sealed class WholeRuns(Kz kz)
 
     public void Speed()
     {
-        foreach (var (method, sites, replicas) in new[] { ("exact", "all", 64), ("exact", "1", 128), ("leap", "all", 4096), ("leap", "1", 4096) })
+        var cases = new[] { ("exact", "all", 64), ("exact", "1", 128), ("leap", "all", 4096), ("leap", "1", 4096) };
+        foreach (var (method, sites, replicas) in cases)
         {
-            Compare($"{method}, sites-per-actor = {sites}", kz.OnOneCore(Evolution(method, sites, replicas)).Seconds / replicas, _baseline.Value);
+            var timed = kz.OnOneCore(Evolution(method, sites, replicas));
+            Compare($"{method}, sites-per-actor = {sites}", timed.Seconds / replicas, _baseline.Value);
         }
     }
 
@@ -19,17 +21,20 @@ internal sealed class WholeRuns(Kz kz)
     {
         foreach (var (method, replicas) in new[] { ("exact", 16), ("leap", 4096) })
         {
-            Compare($"{method}, AVX2 only", kz.OnOneCore(Evolution(method, "all", replicas), avx512: false).Seconds / replicas, _baseline.Value);
+            var narrow = kz.OnOneCore(Evolution(method, "all", replicas), avx512: false);
+            Compare($"{method}, AVX2 only", narrow.Seconds / replicas, _baseline.Value);
             Compare($"{method}, one replica", kz.OnOneCore(Evolution(method, "all", 1)).Seconds, _baseline.Value);
         }
 
-        Compare("exact, 10 particles a site", kz.OnOneCore(Evolution("exact", "all", 1024) + "parameters { Omega = 10, beta = 0.05 }").Seconds / 1024, Baseline(10));
+        string sparse = Evolution("exact", "all", 1024) + "parameters { Omega = 10, beta = 0.05 }";
+        Compare("exact, 10 particles a site", kz.OnOneCore(sparse).Seconds / 1024, Baseline(10));
 
         // Near its fixed point the network has 45 events a site and unit of time for each particle of a species.
         foreach (var (method, each, replicas) in new[] { ("exact", 100, 8), ("leap", 10_000, 64) })
         {
             double seconds = kz.OnOneCore(Network(method, each, replicas)).Seconds;
-            Console.WriteLine($"{method}, 20 species of {each} and 50 reactions: {1e9 * seconds / (45.0 * each * 200 * 20 * replicas):G3} ns an event");
+            double nanoseconds = 1e9 * seconds / (45.0 * each * 200 * 20 * replicas);
+            Console.WriteLine($"{method}, 20 species of {each} and 50 reactions: {nanoseconds:G3} ns an event");
         }
     }
 
@@ -39,18 +44,24 @@ internal sealed class WholeRuns(Kz kz)
         {
             string whole = Evolution(method, sites, replicas), half = Evolution(method, sites, replicas / 2);
             double one = kz.Run(whole, 1).Seconds, two = kz.Run(whole, 2).Seconds;
-            double apart = Task.WhenAll(Task.Run(() => kz.Run(half, 1)), Task.Run(() => kz.Run(half, 1))).Result.Max(run => run.Seconds);
-            Console.WriteLine($"{method}, sites-per-actor = {sites}: two threads {one / two:F2}x, two processes {one / apart:F2}x");
+            var both = Task.WhenAll(Task.Run(() => kz.Run(half, 1)), Task.Run(() => kz.Run(half, 1)));
+            double apart = both.Result.Max(run => run.Seconds);
+            Console.WriteLine(
+                $"{method}, sites-per-actor = {sites}: two threads {one / two:F2}x, two processes {one / apart:F2}x");
         }
 
         foreach (var (method, sites, replicas, end) in new[] { ("exact", "auto", 16, 6), ("leap", "1", 128, 200) })
         {
-            string small = Evolution(method, sites, replicas) + $"parameters.mu = 1e-5, time {{ start = 0, end = {end} }}\n";
+            string small = Evolution(method, sites, replicas)
+                + $"parameters.mu = 1e-5, time {{ start = 0, end = {end} }}\n";
             var unit = kz.OnOneCore(small);
-            foreach (string larger in new[] { "lattice.size = 2000", $"replicas = {10 * replicas}", $"time.end = {10 * end}" })
+            string[] enlargements = ["lattice.size = 2000", $"replicas = {10 * replicas}", $"time.end = {10 * end}"];
+            foreach (string larger in enlargements)
             {
                 var run = kz.OnOneCore(small + larger);
-                Console.WriteLine($"{method}, {larger}: {run.Seconds / unit.Seconds:F1}x the time, {unit.Megabytes:F0} to {run.Megabytes:F0} MB");
+                Console.WriteLine(
+                    $"{method}, {larger}: {run.Seconds / unit.Seconds:F1}x the time, "
+                    + $"{unit.Megabytes:F0} to {run.Megabytes:F0} MB");
             }
         }
     }
@@ -61,13 +72,17 @@ internal sealed class WholeRuns(Kz kz)
         [
             ("exact ring", Evolution("exact", "auto", 64) + "time.end = -25\n", ["25", "all"], [4, 16, 32]),
             ("leap ring", Evolution("leap", "auto", 2048), ["25", "all"], [8, 32, 128]),
-            ("leap plane", Evolution("leap", "auto", 2) + "lattice.size = [512, 512]\n", ["[64, 64]", "[512, 16]", "all"], [1, 2]),
+            ("leap plane", Evolution("leap", "auto", 2) + "lattice.size = [512, 512]\n",
+                ["[64, 64]", "[512, 16]", "all"], [1, 2]),
         ];
         foreach (var (name, sweep, blocks, batches) in cases)
         {
-            var (seconds, setting) = blocks.SelectMany(_ => batches, (block, batch) => $"decomposition {{ sites-per-actor = {block}, replicas-per-batch = {batch} }}")
+            static string Decomposition(string block, int batch) =>
+                $"decomposition {{ sites-per-actor = {block}, replicas-per-batch = {batch} }}";
+            var (seconds, setting) = blocks.SelectMany(_ => batches, Decomposition)
                 .Min(each => (kz.Run(sweep + each, 2).Seconds, each));
-            Console.WriteLine($"{name}: auto takes {kz.Run(sweep, 2).Seconds / seconds:F2}x the time of the best, {setting}");
+            double ratio = kz.Run(sweep, 2).Seconds / seconds;
+            Console.WriteLine($"{name}: auto takes {ratio:F2}x the time of the best, {setting}");
         }
     }
 
@@ -86,7 +101,8 @@ internal sealed class WholeRuns(Kz kz)
     public void Paper()
     {
         var run = kz.Paper();
-        Console.WriteLine($"kz paper: {run.Seconds:F0} s, or {run.Seconds / _baseline.Value.Seconds:F1} baseline replicas; {run.Megabytes:F0} MB");
+        double baselines = run.Seconds / _baseline.Value.Seconds;
+        Console.WriteLine($"kz paper: {run.Seconds:F0} s, or {baselines:F1} baseline replicas; {run.Megabytes:F0} MB");
     }
 
     /// <summary>Averaged over a few seconds.</summary>
@@ -98,8 +114,10 @@ internal sealed class WholeRuns(Kz kz)
         return (seconds, events);
     }
 
-    private static void Compare(string name, double secondsPerReplica, (double Seconds, long Events) baseline) => Console.WriteLine(
-        $"{name}: {baseline.Seconds / secondsPerReplica:F1}x Gillespie, {1e9 * secondsPerReplica / baseline.Events:G3} ns an event");
+    private static void Compare(string name, double secondsPerReplica, (double Seconds, long Events) baseline) =>
+        Console.WriteLine(
+            $"{name}: {baseline.Seconds / secondsPerReplica:F1}x Gillespie, "
+            + $"{1e9 * secondsPerReplica / baseline.Events:G3} ns an event");
 
     private static string Evolution(string method, string sites, int replicas) => $$"""
         model = evolution, parameters.mu = 0.028, time { start = {{Start}}, end = {{End}}, sample = 1 }
@@ -107,20 +125,26 @@ internal sealed class WholeRuns(Kz kz)
 
         """;
 
-    /// <summary>A cycle of conversions, each also catalysed by another species, with five species that come and go.</summary>
+    /// <summary>
+    /// A cycle of conversions, each also catalysed by another species, with five species that come and go.
+    /// </summary>
     private static string Network(string method, int each, int replicas)
     {
-        static string Lines(int count, Func<int, string> line) => string.Join('\n', Enumerable.Range(0, count).Select(line));
+        static string Lines(int count, Func<int, string> line) =>
+            string.Join('\n', Enumerable.Range(0, count).Select(line));
         return $$"""
             model {
               species { {{Lines(20, i => $"X{i} {{ initial = {each}, hop = 0.1 }}")}} }
               reactions {
                 {{Lines(20, i => $"turn{i} {{ change {{ X{i} = -1, X{(i + 1) % 20} = 1 }}, rate = X{i} }}")}}
-                {{Lines(20, i => $"help{i} {{ change {{ X{i} = -1, X{(i + 3) % 20} = 1 }}, rate = \"X{i} * X{(i + 7) % 20} / {each}\" }}")}}
-                {{Lines(5, i => $"make{i} {{ change.X{4 * i} = 1, rate = {each / 10} }}, lose{i} {{ change.X{4 * i} = -1, rate = \"0.1 * X{4 * i}\" }}")}}
+                {{Lines(20, i => $"help{i} {{ change {{ X{i} = -1, X{(i + 3) % 20} = 1 }}, "
+                    + $"rate = \"X{i} * X{(i + 7) % 20} / {each}\" }}")}}
+                {{Lines(5, i => $"make{i} {{ change.X{4 * i} = 1, rate = {each / 10} }}, "
+                    + $"lose{i} {{ change.X{4 * i} = -1, rate = \"0.1 * X{4 * i}\" }}")}}
               }
             }
-            method = {{method}}, replicas = {{replicas}}, decomposition.sites-per-actor = all, time { start = 0, end = 20, sample = 1 }
+            method = {{method}}, replicas = {{replicas}}, decomposition.sites-per-actor = all
+            time { start = 0, end = 20, sample = 1 }
             """;
     }
 }

@@ -4,7 +4,9 @@ using KzActors.Stepping.Planning;
 
 namespace KzActors.Actors;
 
-/// <summary>A batch between two orders. It says nothing of blocks, threads or nodes, so any decomposition can continue it.</summary>
+/// <summary>
+/// A batch between two orders. It says nothing of blocks, threads or nodes, so any decomposition can continue it.
+/// </summary>
 /// <param name="Slices">The epoch that is under way.</param>
 /// <param name="State">The state rows, each over the whole lattice.</param>
 /// <param name="Samples">Those of the epoch that some replica has passed.</param>
@@ -30,7 +32,8 @@ internal sealed record Checkpoint(
                 reader.ReadDouble(),
                 reader.ReadBoolean() ? new Alarm(0, ReadMoment(), 0, null, reader.ReadBoolean()) : null,
                 reader.ReadBoolean() ? reader.ReadString() : null);
-            bool Fit(double[][] rows, int count) => rows.Length == count && Array.TrueForAll(rows, row => row.Length == cells);
+            bool Fit(double[][] rows, int count) =>
+                rows.Length == count && Array.TrueForAll(rows, row => row.Length == cells);
 
             var checkpoint = new Checkpoint(
                 saved,
@@ -40,7 +43,8 @@ internal sealed record Checkpoint(
                 reader.ReadList(ReadRows),
                 reader.ReadArray<byte>());
             return saved == batch && checkpoint.Slices.Length > 0 && checkpoint.Courses.Length == batch.Replicas
-                && Fit(checkpoint.State, stateRows) && Array.TrueForAll(checkpoint.Samples, sample => Fit(sample, quantities))
+                && Fit(checkpoint.State, stateRows)
+                && Array.TrueForAll(checkpoint.Samples, sample => Fit(sample, quantities))
                     ? checkpoint
                     : throw new InvalidDataException($"The checkpoint does not fit {batch} of this sweep.");
         });

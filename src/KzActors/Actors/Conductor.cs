@@ -50,7 +50,10 @@ internal sealed class Conductor
     /// <summary>Set once the model has broken its rules.</summary>
     public string? Fault { get; private set; }
 
-    public double Fraction => Point.Times.End > Point.Times.Start ? (_pilot.Time - Point.Times.Start) / (Point.Times.End - Point.Times.Start) : 0;
+    public double Fraction =>
+        Point.Times.End > Point.Times.Start
+            ? (_pilot.Time - Point.Times.Start) / (Point.Times.End - Point.Times.Start)
+            : 0;
 
     /// <summary>Sees every sample before the observer does.</summary>
     public Action<Snapshot>? Watcher { get; init; }
@@ -61,7 +64,8 @@ internal sealed class Conductor
         Bytes = _efforts.Sum(effort => effort.Bytes),
         BusySeconds = _efforts.Sum(effort => effort.BusySeconds),
         WaitingSeconds = _efforts.Sum(effort => effort.WaitingSeconds),
-        Imbalance = _efforts.Max(effort => effort.BusySeconds) / Math.Max(_efforts.Average(effort => effort.BusySeconds), 1e-12),
+        Imbalance = _efforts.Max(effort => effort.BusySeconds)
+            / Math.Max(_efforts.Average(effort => effort.BusySeconds), 1e-12),
         LanesOffered = _efforts.Sum(effort => effort.LanesOffered),
         LanesUsed = _efforts.Sum(effort => effort.LanesUsed),
         Overshoots = _efforts.Sum(effort => effort.Overshoots),
@@ -79,7 +83,8 @@ internal sealed class Conductor
     /// <summary>What a block starts from. Null unless there was a checkpoint.</summary>
     public double[]? StateOf(int block)
     {
-        var (region, packed) = (_regions[block], _state is null ? null : new double[_state.Length * _regions[block].Cells]);
+        var region = _regions[block];
+        var packed = _state is null ? null : new double[_state.Length * region.Cells];
         foreach (var (row, whole) in (_state ?? []).Index())
         {
             region.Pack(whole, packed.AsSpan(row * region.Cells));
@@ -135,7 +140,8 @@ internal sealed class Conductor
     {
         int begun = _pilot.Courses.Max(course => course.Position.Slice);
         var slices = _pilot.Epoch.Slices.Select(slice => (slice.Window.Start, slice.Window.End, slice.Sample));
-        return new Checkpoint(_batch, [.. slices], _pilot.Courses, _state!, [.. _samples.Take(begun)], _observer.Save()).ToBytes();
+        var samples = _samples.Take(begun);
+        return new Checkpoint(_batch, [.. slices], _pilot.Courses, _state!, [.. samples], _observer.Save()).ToBytes();
     }
 
     private double[][] NewRows(int count) => [.. Enumerable.Range(0, count).Select(_ => new double[Cells])];
@@ -167,7 +173,8 @@ internal sealed class Conductor
         foreach (var (index, slice) in _pilot.Epoch.Slices.Index())
         {
             // A fault counts only if the replica would not have stopped before it.
-            Fault = _pilot.Courses.Where((course, lane) => course.Position.Slice <= index && !_observer.IsFinished(lane))
+            Fault = _pilot.Courses
+                .Where((course, lane) => course.Position.Slice <= index && !_observer.IsFinished(lane))
                 .Select(course => course.Fault).FirstOrDefault();
             if (Fault is not null)
             {
@@ -177,7 +184,8 @@ internal sealed class Conductor
             if (slice.Sample != Slice.NoSample && !IsFinished())
             {
                 bool ordered = Point.Model.OrderParameter is not null;
-                var snapshot = new Snapshot(slice.Sample, ordered ? _samples[index][..^1] : _samples[index], ordered ? _samples[index][^1] : null);
+                var taken = _samples[index];
+                var snapshot = new Snapshot(slice.Sample, ordered ? taken[..^1] : taken, ordered ? taken[^1] : null);
                 Watcher?.Invoke(snapshot);
                 _observer.Observe(snapshot);
             }

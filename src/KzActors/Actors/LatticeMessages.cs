@@ -11,7 +11,8 @@ internal readonly record struct Attempt([property: Key(0)] Batch Batch, [propert
 /// <param name="Block">The shape of one site actor's block.</param>
 /// <param name="Threads">How many of a node's threads the lattice may spread over.</param>
 /// <param name="Parts">How many nodes share the lattice. Part 0 lives with the supervisor.</param>
-internal sealed record LatticeJob(Point Point, Attempt Attempt, ImmutableArray<int> Block, int Threads = 1, int Parts = 1);
+internal sealed record LatticeJob(
+    Point Point, Attempt Attempt, ImmutableArray<int> Block, int Threads = 1, int Parts = 1);
 
 /// <summary>Asks a lattice supervisor for a <see cref="BatchCheckpointed"/> at its next epoch.</summary>
 internal sealed record TakeCheckpoint
@@ -19,7 +20,9 @@ internal sealed record TakeCheckpoint
     public static readonly TakeCheckpoint Instance = new();
 }
 
-/// <summary>Makes one site actor throw, to exercise recovery. The number is taken modulo the actors there are.</summary>
+/// <summary>
+/// Makes one site actor throw, to exercise recovery. The number is taken modulo the actors there are.
+/// </summary>
 internal sealed record CrashSite(int Site);
 
 /// <summary>What a lattice supervisor tells its owner.</summary>
@@ -31,7 +34,8 @@ internal interface IBatchNews
 /// <summary>Sent a few times a second at most, and only when the lattice has advanced.</summary>
 /// <param name="Fraction">Of the time span. A batch that stops at freeze-out finishes before it reaches 1.</param>
 [MessagePackObject]
-internal sealed record BatchProgress([property: Key(0)] Attempt Attempt, [property: Key(1)] double Fraction) : IBatchNews;
+internal sealed record BatchProgress(
+    [property: Key(0)] Attempt Attempt, [property: Key(1)] double Fraction) : IBatchNews;
 
 /// <param name="State">Versioned, and independent of block shape, threads and parts.</param>
 [MessagePackObject]

@@ -2,7 +2,9 @@ using Akka.Actor;
 
 namespace KzActors.Actors;
 
-/// <summary>The share of a split lattice on a node other than its supervisor's. It says nothing until it is spoken to.</summary>
+/// <summary>
+/// The share of a split lattice on a node other than its supervisor's. It says nothing until it is spoken to.
+/// </summary>
 internal sealed class LatticePart(LatticeJob job, SiteThreads.Lease threads, int part, IActorRef post)
     : SiteHost(job, part, threads, post)
 {

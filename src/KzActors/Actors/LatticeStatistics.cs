@@ -17,7 +17,9 @@ internal sealed record LatticeStatistics
     [Key(2)]
     public double BusySeconds { get; init; }
 
-    /// <summary>Time that site actors spent inside an epoch but not computing: waiting for a neighbour or a thread.</summary>
+    /// <summary>
+    /// Time that site actors spent inside an epoch but not computing: waiting for a neighbour or a thread.
+    /// </summary>
     [Key(3)]
     public double WaitingSeconds { get; init; }
 

@@ -5,8 +5,8 @@ using KzActors.Stepping;
 namespace KzActors.Actors;
 
 /// <summary>
-/// Runs one attempt at a batch. It acts only between orders, when every site has reported and no halo is under way, so that
-/// is where checkpoints are taken. Its last message to its owner is a result, a fault or a crash.
+/// Runs one attempt at a batch. It acts only between orders, when every site has reported and no halo is under way, so
+/// that is where checkpoints are taken. Its last message to its owner is a result, a fault or a crash.
 /// </summary>
 internal sealed class LatticeSupervisor(
     LatticeJob job, SiteThreads.Lease threads, LatticeSupervisor.Origin origin, IActorRef owner, IActorRef post)
@@ -19,7 +19,8 @@ internal sealed class LatticeSupervisor(
     private bool _checkpointOrdered;
     private long _lastProgress = Stopwatch.GetTimestamp();
 
-    public static Props Props(ActorSystem system, LatticeJob job, byte[]? checkpoint, IActorRef owner, IActorRef? post = null) =>
+    public static Props Props(
+        ActorSystem system, LatticeJob job, byte[]? checkpoint, IActorRef owner, IActorRef? post = null) =>
         Seated<LatticeSupervisor>(system, job, new Origin { Checkpoint = checkpoint }, owner, post ?? ActorRefs.Nobody);
 
     protected override void PreStart()

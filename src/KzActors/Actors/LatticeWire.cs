@@ -7,18 +7,23 @@ using MessagePack.Resolvers;
 
 namespace KzActors.Actors;
 
-/// <summary>The bytes of the messages between the parts of a lattice: a tag from a closed list, then MessagePack.</summary>
+/// <summary>
+/// The bytes of the messages between the parts of a lattice: a tag from a closed list, then MessagePack.
+/// </summary>
 internal static class LatticeWire
 {
-    private static readonly Type[] Tags = [typeof(Crossing), typeof(StartBlock), typeof(Ordered), typeof(Reported), typeof(PartCrashed)];
+    private static readonly Type[] Tags =
+        [typeof(Crossing), typeof(StartBlock), typeof(Ordered), typeof(Reported), typeof(PartCrashed)];
 
     private static readonly MessagePackSerializerOptions Options = MessagePackSerializerOptions.Standard
         .WithSecurity(MessagePackSecurity.UntrustedData)
-        .WithResolver(CompositeResolver.Create([new Doubles(), new Crossings()], [StandardResolverAllowPrivate.Instance]));
+        .WithResolver(
+            CompositeResolver.Create([new Doubles(), new Crossings()], [StandardResolverAllowPrivate.Instance]));
 
     public static byte[] Encode(ILatticeMessage message)
     {
-        var bytes = new ArrayBufferWriter<byte>(message is Crossing crossing ? 32 + sizeof(double) * crossing.Halo.Length : 4096);
+        int capacity = message is Crossing crossing ? 32 + sizeof(double) * crossing.Halo.Length : 4096;
+        var bytes = new ArrayBufferWriter<byte>(capacity);
         bytes.Write([(byte)Array.IndexOf(Tags, message.GetType())]);
         MessagePackSerializer.Serialize(message.GetType(), bytes, message, Options);
         return bytes.WrittenSpan.ToArray();
@@ -69,7 +74,13 @@ internal static class LatticeWire
 
         public Crossing Deserialize(ref MessagePackReader reader, MessagePackSerializerOptions options)
         {
-            var halo = new Halo { Block = reader.ReadInt32(), Face = reader.ReadInt32(), Number = reader.ReadInt32(), IsLast = reader.ReadBoolean() };
+            var halo = new Halo
+            {
+                Block = reader.ReadInt32(),
+                Face = reader.ReadInt32(),
+                Number = reader.ReadInt32(),
+                IsLast = reader.ReadBoolean(),
+            };
             var bytes = reader.ReadBytes() ?? default;
             bytes.CopyTo(MemoryMarshal.AsBytes(halo.Extend((int)bytes.Length / sizeof(double))));
             return new(halo);

@@ -22,10 +22,14 @@ internal sealed record Layout(ImmutableArray<int> Block, int ReplicasPerBatch, i
     /// <summary>Larger lattices get several blocks on a thread, so that a turn stays short.</summary>
     private const int MostBlockSites = 1 << 16;
 
-    /// <summary>Small blocks want many lanes. This limits the memory that they take, down to the fewest worth a message.</summary>
+    /// <summary>
+    /// Small blocks want many lanes. This limits the memory that they take, down to the fewest worth a message.
+    /// </summary>
     private const int LatticeCells = 1 << 17, FewestLanes = 128;
 
-    /// <summary>Below this many cells in a block, a second thread helps more inside the lattice than with a batch of its own.</summary>
+    /// <summary>
+    /// Below this many cells in a block, a second thread helps more inside the lattice than with a batch of its own.
+    /// </summary>
     private const int FewestBlockCells = 32;
 
     private const int BytesPerActor = 6000;
@@ -37,7 +41,8 @@ internal sealed record Layout(ImmutableArray<int> Block, int ReplicasPerBatch, i
     {
         var (lattice, wanted) = (sweep.Lattice, sweep.Decomposition);
         var (parts, takers) = wanted.Placement == Placement.Lattice ? (nodes, threads) : (1, threads * nodes);
-        var sites = wanted.SitesPerActor ?? (lattice.Sites <= MostSitesByDefault ? new SitesPerActor.Number(1) : new SitesPerActor.Auto());
+        var sites = wanted.SitesPerActor
+            ?? (lattice.Sites <= MostSitesByDefault ? new SitesPerActor.Number(1) : new SitesPerActor.Auto());
         var partition = new Partition(lattice, ShapeOf(sites, lattice, parts));
         int replicas = Math.Min(wanted.ReplicasPerBatch ?? Replicas(sweep, partition, takers), sweep.Replicas);
 
@@ -50,7 +55,8 @@ internal sealed record Layout(ImmutableArray<int> Block, int ReplicasPerBatch, i
         }
 
         var (memory, checkpoint) = Bytes(Engine.For(sweep.PointAt(0)), partition, replicas);
-        return new(partition.Shape, replicas, Math.Min(spread, Divide(partition.Blocks, parts)), memory) { CheckpointBytes = checkpoint };
+        int threadsUsed = Math.Min(spread, Divide(partition.Blocks, parts));
+        return new(partition.Shape, replicas, threadsUsed, memory) { CheckpointBytes = checkpoint };
     }
 
     private static int Divide(int total, int each) => (total - 1) / each + 1;
@@ -68,7 +74,8 @@ internal sealed record Layout(ImmutableArray<int> Block, int ReplicasPerBatch, i
     {
         var shape = new int[lattice.Dimensions];
         int left = shape.Length;
-        foreach (var (axis, size) in lattice.Size.Index().OrderBy(axis => axis.Item).ThenByDescending(axis => axis.Index))
+        var shortestFirst = lattice.Size.Index().OrderBy(axis => axis.Item).ThenByDescending(axis => axis.Index);
+        foreach (var (axis, size) in shortestFirst)
         {
             shape[axis] = Math.Clamp((int)(Math.Pow(sites, 1.0 / left--) + 1e-9), 1, size);
             sites /= shape[axis];
@@ -95,12 +102,16 @@ internal sealed record Layout(ImmutableArray<int> Block, int ReplicasPerBatch, i
     {
         int blockSites = partition.Shape.Aggregate((a, b) => a * b);
         int cells = sweep.Method == Method.Exact ? BlockCells : LeapingBlockCells;
-        int ideal = Math.Clamp(cells / blockSites, 1, Math.Clamp(LatticeCells / sweep.Lattice.Sites, FewestLanes, BlockCells));
+        int mostLanes = Math.Clamp(LatticeCells / sweep.Lattice.Sites, FewestLanes, BlockCells);
+        int ideal = Math.Clamp(cells / blockSites, 1, mostLanes);
         int batches = Divide(sweep.Replicas, 1 << BitOperations.Log2((uint)ideal));
 
         // A few more batches, if that leaves no thread idle at the end.
         int fewest = partition.Blocks == 1 ? 1 : Divide(FewestBlockCells, blockSites);
-        while ((long)sweep.PointCount * batches is var all && all % takers != 0 && all < 16L * takers && sweep.Replicas / (batches + 1) >= fewest)
+        while ((long)sweep.PointCount * batches is var all
+            && all % takers != 0
+            && all < 16L * takers
+            && sweep.Replicas / (batches + 1) >= fewest)
         {
             batches++;
         }
@@ -116,10 +127,12 @@ internal sealed record Layout(ImmutableArray<int> Block, int ReplicasPerBatch, i
         long padded = (BlockGeometry.LengthOf(partition, replicas) + 2 * Kernel.Overrun) * partition.Blocks;
         long halos = 3L * (padded - (long)lattice.Sites * replicas);
 
-        // Samples are held by the blocks and by the supervisor. The state is copied for replays and thrice for a checkpoint.
+        // Samples are held by the blocks and by the supervisor.
+        // The state is copied for replays, and thrice for a checkpoint.
         long cells = (long)lattice.Sites * replicas, kept = cells * (engine.Rows.StateCount + samples + 2);
         long doubles = padded * (engine.Rows.Count + (exact ? Record.Length(kinetics.DynamicFields) : 0)) + halos
-            + 2 * kept + 2 * cells * engine.Rows.StateCount + (long)Survey.Readings * Math.Max(replicas, 64) * partition.Blocks;
+            + 2 * kept + 2 * cells * engine.Rows.StateCount
+            + (long)Survey.Readings * Math.Max(replicas, 64) * partition.Blocks;
         return (sizeof(double) * doubles + (long)BytesPerActor * partition.Blocks, sizeof(double) * kept);
     }
 }

@@ -14,11 +14,12 @@ internal sealed class Seating(LatticeJob job)
     /// <summary>Counted within the part.</summary>
     public int ThreadOf(int block) => Seat(block) % Job.Threads;
 
-    public IEnumerable<int> BlocksOf(int part) => Enumerable.Range(0, Partition.Blocks).Where(block => PartOf(block) == part);
+    public IEnumerable<int> BlocksOf(int part) =>
+        Enumerable.Range(0, Partition.Blocks).Where(block => PartOf(block) == part);
 
     /// <summary>
-    /// Neighbours on one thread take turns, so that each acts on fresh promises. Neighbours on different threads both speak
-    /// first, so that they work at the same time.
+    /// Neighbours on one thread take turns, so that each acts on fresh promises. Neighbours on different threads both
+    /// speak first, so that they work at the same time.
     /// </summary>
     public int LeadingFaces(int block) => Enumerable.Range(0, Partition.Lattice.Faces)
         .Where(face => Partition.Neighbour(block, face) is { } other

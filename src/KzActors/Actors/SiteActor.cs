@@ -31,7 +31,8 @@ internal sealed class SiteActor(Seating seating, int index, IActorRef post) : Un
             case Introductions introductions:
                 _neighbours = introductions.Neighbours;
                 var job = seating.Job;
-                _block = new Block(Engine.For(job.Point), seating.Partition, index, job.Attempt.Batch.Replicas, seating.LeadingFaces(index), Send);
+                var (engine, replicas) = (Engine.For(job.Point), job.Attempt.Batch.Replicas);
+                _block = new Block(engine, seating.Partition, index, replicas, seating.LeadingFaces(index), Send);
                 break;
             case StartBlock { State: { } state }:
                 _block.Import(state);
@@ -71,7 +72,8 @@ internal sealed class SiteActor(Seating seating, int index, IActorRef post) : Un
         }
         else
         {
-            post.Tell(new Parcel(seating.Job.Attempt, seating.PartOf(halo.Block), new Crossing(halo)), ActorRefs.NoSender);
+            var parcel = new Parcel(seating.Job.Attempt, seating.PartOf(halo.Block), new Crossing(halo));
+            post.Tell(parcel, ActorRefs.NoSender);
         }
     }
 }

@@ -2,7 +2,9 @@ using Akka.Actor;
 
 namespace KzActors.Actors;
 
-/// <summary>The parent of a lattice's site actors on one node. It starts them, and hands on what comes for them.</summary>
+/// <summary>
+/// The parent of a lattice's site actors on one node. It starts them, and hands on what comes for them.
+/// </summary>
 internal abstract class SiteHost(LatticeJob job, int part, SiteThreads.Lease threads, IActorRef post) : UntypedActor
 {
     private readonly Dictionary<int, IActorRef> _sites = [];
@@ -11,7 +13,9 @@ internal abstract class SiteHost(LatticeJob job, int part, SiteThreads.Lease thr
 
     protected LatticeJob Job => Seating.Job;
 
-    /// <summary>The host shares a thread with its first sites, so that observing them counts against the same core.</summary>
+    /// <summary>
+    /// The host shares a thread with its first sites, so that observing them counts against the same core.
+    /// </summary>
     protected static Props Seated<THost>(ActorSystem system, LatticeJob job, params object[] more)
         where THost : SiteHost
     {
@@ -35,7 +39,8 @@ internal abstract class SiteHost(LatticeJob job, int part, SiteThreads.Lease thr
         {
             foreach (var (position, block) in thread.Index())
             {
-                var props = Props.Create<SiteActor>(Seating, block, post).WithDispatcher(threads.Dispatcher(thread.Key, position));
+                var props = Props.Create<SiteActor>(Seating, block, post)
+                    .WithDispatcher(threads.Dispatcher(thread.Key, position));
                 _sites[block] = Context.ActorOf(props, $"site-{block}");
             }
         }
@@ -44,7 +49,8 @@ internal abstract class SiteHost(LatticeJob job, int part, SiteThreads.Lease thr
         {
             site.Tell(new Introductions(
             [
-                .. Enumerable.Range(0, partition.Lattice.Faces).Select(face => _sites.GetValueOrDefault(partition.Neighbour(block, face) ?? -1)),
+                .. Enumerable.Range(0, partition.Lattice.Faces)
+                    .Select(face => _sites.GetValueOrDefault(partition.Neighbour(block, face) ?? -1)),
             ]));
         }
     }
@@ -74,5 +80,6 @@ internal abstract class SiteHost(LatticeJob job, int part, SiteThreads.Lease thr
         }
     }
 
-    protected void Post(int toPart, ILatticeMessage body) => post.Tell(new Parcel(Job.Attempt, toPart, body), ActorRefs.NoSender);
+    protected void Post(int toPart, ILatticeMessage body) =>
+        post.Tell(new Parcel(Job.Attempt, toPart, body), ActorRefs.NoSender);
 }

@@ -4,9 +4,9 @@ using Akka.Dispatch;
 namespace KzActors.Actors;
 
 /// <summary>
-/// One thread that runs mailboxes. Work that it gives itself, which is nearly all, passes no lock and no fence. Consecutive
-/// sites form groups, and the thread stays within a window of groups for as long as their sites can feed one another. Sites
-/// thus take many steps while their cells are in cache, and the window slides on along the lattice.
+/// One thread that runs mailboxes. Work that it gives itself, which is nearly all, passes no lock and no fence.
+/// Consecutive sites form groups, and the thread stays within a window of groups for as long as their sites can feed
+/// one another. Sites thus take many steps while their cells are in cache, and the window slides on along the lattice.
 /// </summary>
 internal sealed class SiteThread : IDisposable
 {

@@ -5,9 +5,9 @@ using Akka.Dispatch;
 namespace KzActors.Actors;
 
 /// <summary>
-/// The threads that site actors run on. An actor stays on one thread, so its cells stay in one core's cache and most halos
-/// never cross cores. Heartbeats and the coordinator run elsewhere and are never starved. Each group of sites on a thread is
-/// a dispatcher of its own, which is how the thread learns where a mailbox lies in the lattice.
+/// The threads that site actors run on. An actor stays on one thread, so its cells stay in one core's cache and most
+/// halos never cross cores. Heartbeats and the coordinator run elsewhere and are never starved. Each group of sites on
+/// a thread is a dispatcher of its own, which is how the thread learns where a mailbox lies in the lattice.
 /// </summary>
 internal sealed class SiteThreads : IExtension
 {
@@ -22,7 +22,8 @@ internal sealed class SiteThreads : IExtension
         int threads = Math.Max(1, system.Settings.Config.GetInt("kz.threads", 1));
         (_system, _config) = (system, system.Settings.Config.GetConfig("kz.site-dispatcher"));
         (_threads, _lattices) = (new SiteThread?[threads], new int[threads]);
-        system.WhenTerminated.ContinueWith(_ => Array.ForEach(_threads, thread => thread?.Dispose()), TaskScheduler.Default);
+        system.WhenTerminated.ContinueWith(
+            _ => Array.ForEach(_threads, thread => thread?.Dispose()), TaskScheduler.Default);
     }
 
     public static SiteThreads Of(ActorSystem system) => system.WithExtension<SiteThreads, Provider>();
@@ -59,7 +60,8 @@ internal sealed class SiteThreads : IExtension
 
         /// <param name="position">Of the site among those on its thread.</param>
         public string Dispatcher(int thread, int position) =>
-            owner.Dispatcher(threads[thread % threads.Length], position / SiteThread.SitesPerGroup % SiteThread.MostGroups);
+            owner.Dispatcher(
+                threads[thread % threads.Length], position / SiteThread.SitesPerGroup % SiteThread.MostGroups);
 
         public void Dispose()
         {
@@ -82,7 +84,8 @@ internal sealed class SiteThreads : IExtension
 
         public Configurator(Config config, ActorSystem system, Executor executor)
             : base(config, system.Dispatchers.Prerequisites) =>
-            _dispatcher = new Dispatcher(this, executor.Id, config.GetInt("throughput"), null, new Only(executor), TimeSpan.FromSeconds(1));
+            _dispatcher = new Dispatcher(
+                this, executor.Id, config.GetInt("throughput"), null, new Only(executor), TimeSpan.FromSeconds(1));
 
         public override MessageDispatcher Dispatcher() => _dispatcher;
     }

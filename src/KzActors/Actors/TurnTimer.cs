@@ -7,7 +7,9 @@ namespace KzActors.Actors;
 /// <summary>Splits the time that a site actor spends under orders into computing and waiting.</summary>
 internal struct TurnTimer
 {
-    /// <summary>Reading the clock would be a noticeable part of a very short turn, so only one such turn in this many is timed.</summary>
+    /// <summary>
+    /// Reading the clock would be a noticeable part of a very short turn, so only one such turn in this many is timed.
+    /// </summary>
     private const int Sparse = 17;
 
     private static readonly long Short = Stopwatch.Frequency / 200_000;

@@ -58,8 +58,11 @@ internal enum Opcode
     NextPass,
 }
 
-/// <summary>One step of a kernel. <see cref="Operand"/> and <see cref="Face"/> are the opcode's fixed numbers.</summary>
-internal sealed class Instruction(KernelBuilder builder, int index, Opcode opcode, Lane[] arguments, int operand, int face)
+/// <summary>
+/// One step of a kernel. <see cref="Operand"/> and <see cref="Face"/> are the opcode's fixed numbers.
+/// </summary>
+internal sealed class Instruction(
+    KernelBuilder builder, int index, Opcode opcode, Lane[] arguments, int operand, int face)
 {
     public KernelBuilder Builder { get; } = builder;
 

@@ -36,10 +36,14 @@ internal unsafe struct KernelFrame
 /// <summary>A compiled loop over cells.</summary>
 internal sealed unsafe class Kernel
 {
-    /// <summary>The most cells a kernel with scratch slots takes in one call, so that the slots stay in cache.</summary>
+    /// <summary>
+    /// The most cells a kernel with scratch slots takes in one call, so that the slots stay in cache.
+    /// </summary>
     public const int Chunk = 128;
 
-    /// <summary>A kernel works on whole groups of up to this many cells, so it may run past the last one asked for.</summary>
+    /// <summary>
+    /// A kernel works on whole groups of up to this many cells, so it may run past the last one asked for.
+    /// </summary>
     public const int Overrun = 16;
 
     /// <summary>Not a power of two, so that slots do not compete for the same cache sets.</summary>
@@ -66,7 +70,8 @@ internal sealed unsafe class Kernel
                 numbers.AddRange(instruction.Arguments.Skip(1).Select(value => value.Value));
             }
 
-            foreach (var argument in instruction.Opcode == Opcode.Lookup ? instruction.Arguments[..1] : instruction.Arguments)
+            var operands = instruction.Opcode == Opcode.Lookup ? instruction.Arguments[..1] : instruction.Arguments;
+            foreach (var argument in operands)
             {
                 if (argument.IsNumber && argument.Bits != 0 && slots.TryAdd(argument, numbers.Count))
                 {
@@ -79,17 +84,21 @@ internal sealed unsafe class Kernel
 
         _numbers = new AlignedArray<double>(numbers.Count);
         numbers.CopyTo(_numbers.Span);
-        var carried = instructions.SelectMany(user => user.Arguments.Select(a => a.Source).Where(source => source?.Pass < user.Pass))
+        var carried = instructions
+            .SelectMany(user => user.Arguments.Select(a => a.Source).Where(source => source?.Pass < user.Pass))
             .Where(source => source!.Opcode != Opcode.Uniform)
             .Distinct().Index().ToDictionary(value => value.Item!, value => value.Index);
         string key = new(MemoryMarshal.Cast<int, char>(CollectionsMarshal.AsSpan(shape)));
-        _body = Compiled.GetOrAdd(key, _ => new(() => KernelEmitter.Emit(name, width, vectors, instructions, slots, carried))).Value;
+        var compile = () => KernelEmitter.Emit(name, width, vectors, instructions, slots, carried);
+        _body = Compiled.GetOrAdd(key, _ => new(compile)).Value;
         (ScratchSlots, Lanes) = (Math.Max(scratchSlots, carried.Count), width * vectors);
     }
 
     internal delegate int Body(KernelFrame* frame, double* numbers, double* scratch, nint first, nint count);
 
-    /// <summary>The widest vector this processor handles well. Two lanes work everywhere, in software if need be.</summary>
+    /// <summary>
+    /// The widest vector this processor handles well. Two lanes work everywhere, in software if need be.
+    /// </summary>
     public static int NativeWidth { get; } = Avx512DQ.IsSupported ? 8 : Avx2.IsSupported ? 4 : 2;
 
     public int ScratchSlots { get; }

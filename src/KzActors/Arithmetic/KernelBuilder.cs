@@ -56,8 +56,12 @@ internal sealed class KernelBuilder(string name, int width)
         }
     }
 
-    /// <summary>The value that goes with the first test that holds, or else the last value. A test must imply the next.</summary>
-    /// <param name="index">The number of that value, in its low three bits. Used only where the processor can look values up.</param>
+    /// <summary>
+    /// The value that goes with the first test that holds, or else the last value. A test must imply the next.
+    /// </summary>
+    /// <param name="index">
+    /// The number of that value, in its low three bits. Used only where the processor can look values up.
+    /// </param>
     public Lane Choose(Mask[] tests, Lane[] values, Lane index)
     {
         int[] changes = [.. Enumerable.Range(0, tests.Length).Where(n => !values[n].Equals(values[n + 1]))];
@@ -70,8 +74,8 @@ internal sealed class KernelBuilder(string name, int width)
     public void Collect(Mask wanted) => Add(Opcode.Collect, [wanted.Lane]);
 
     /// <summary>
-    /// Ends the loop and begins another over the same chunk, so that the values of each fit 16 registers. Values go from one
-    /// to the next through scratch. AVX-512 has registers enough, and keeps one loop.
+    /// Ends the loop and begins another over the same chunk, so that the values of each fit 16 registers. Values go
+    /// from one to the next through scratch. AVX-512 has registers enough, and keeps one loop.
     /// </summary>
     public void NextPass()
     {
@@ -85,7 +89,9 @@ internal sealed class KernelBuilder(string name, int width)
     /// <summary>A value that branches and loops may change.</summary>
     public Variable Declare(Lane initial) => new(this, _variables++) { Value = initial };
 
-    /// <summary>Skips <paramref name="body"/> when no lane needs it. The body must leave the other lanes alone.</summary>
+    /// <summary>
+    /// Skips <paramref name="body"/> when no lane needs it. The body must leave the other lanes alone.
+    /// </summary>
     public void IfAny(Mask needed, Action body) => Block(() => needed, body, Opcode.End);
 
     public void WhileAny(Func<Mask> needed, Action body) => Block(needed, body, Opcode.Repeat);

@@ -6,7 +6,7 @@ using System.Runtime.Intrinsics;
 
 namespace KzActors.Arithmetic;
 
-/// <summary>Writes a recorded kernel as IL: the loop, its addresses and its branches.</summary>
+/// <summary>Writes a recorded kernel as IL: its loops, branches and values.</summary>
 internal sealed unsafe class KernelEmitter
 {
     /// <summary>The JIT stops optimising a method with too many locals, so longer kernels reuse theirs.</summary>
@@ -14,6 +14,9 @@ internal sealed unsafe class KernelEmitter
 
     /// <summary>For each pattern of eight bits, the positions of those that are set.</summary>
     private static readonly AlignedArray<int> SetBits = ListSetBits();
+
+    private static readonly MethodInfo AppendMethod =
+        typeof(KernelEmitter).GetMethod(nameof(Append), BindingFlags.NonPublic | BindingFlags.Static)!;
 
     private readonly ILGenerator _il;
     private readonly VectorInstructions _vector;
@@ -24,28 +27,40 @@ internal sealed unsafe class KernelEmitter
     private readonly Dictionary<(int Number, int Copy), LocalBuilder> _variables = [];
     private readonly Stack<LocalBuilder> _spare = [];
     private readonly Stack<(Label Top, Label Exit)> _blocks = [];
-    private readonly Dictionary<string, LocalBuilder> _frame = [];
     private readonly LocalBuilder _position;
     private readonly LocalBuilder _found;
-    private readonly HashSet<Instruction> _inlined = [];
+    private readonly KernelAddresses _addresses;
+    private readonly KernelLocals _locals;
     private int _pass;
 
-    private KernelEmitter(ILGenerator il, int width, Dictionary<Lane, int> numbers, Dictionary<Instruction, int> carried)
+    private KernelEmitter(
+        ILGenerator il, int width, Dictionary<Lane, int> numbers, Dictionary<Instruction, int> carried)
     {
         (_il, _width, _numbers, _carried) = (il, width, numbers, carried);
         _vector = new VectorInstructions(il, width);
         _position = il.DeclareLocal(typeof(nint));
         _found = il.DeclareLocal(typeof(nint));
+        _addresses = new KernelAddresses(il, width, _position);
+        _locals = new KernelLocals(width);
     }
 
     /// <param name="numbers">Each constant's place in the table of numbers.</param>
     /// <param name="carried">The scratch slot of each value that a later pass needs.</param>
     public static Kernel.Body Emit(
-        string name, int width, int vectors, Instruction[] instructions, Dictionary<Lane, int> numbers, Dictionary<Instruction, int> carried)
+        string name,
+        int width,
+        int vectors,
+        Instruction[] instructions,
+        Dictionary<Lane, int> numbers,
+        Dictionary<Instruction, int> carried)
     {
         // Bound to an unused first argument: a closed delegate is called without shuffling the others.
-        Type[] parameters = [typeof(object), typeof(KernelFrame*), typeof(double*), typeof(double*), typeof(nint), typeof(nint)];
-        var method = new DynamicMethod(name, typeof(int), parameters, typeof(Kernel).Module, skipVisibility: true) { InitLocals = false };
+        Type[] parameters =
+            [typeof(object), typeof(KernelFrame*), typeof(double*), typeof(double*), typeof(nint), typeof(nint)];
+        var method = new DynamicMethod(name, typeof(int), parameters, typeof(Kernel).Module, skipVisibility: true)
+        {
+            InitLocals = false,
+        };
         new KernelEmitter(method.GetILGenerator(), width, numbers, carried).Loops(instructions, vectors);
         return method.CreateDelegate<Kernel.Body>(name);
     }
@@ -71,75 +86,15 @@ internal sealed unsafe class KernelEmitter
         return table;
     }
 
-    /// <summary>For each value, the position after which its local is free. Values used inside a block outlive it.</summary>
-    private ILookup<int, int> LastUses(Instruction[] instructions)
-    {
-        IEnumerable<Instruction> Locals(Instruction user) => user.Arguments.Select(argument => argument.Source)
-            .Where(source => source?.Pass == user.Pass)
-            .SelectMany(source => _inlined.Contains(source!) ? Locals(source!) : [source!]);
-        var last = new Dictionary<int, int>();
-        int depth = 0, blockEnd = 0;
-        foreach (var instruction in Enumerable.Reverse(instructions))
-        {
-            blockEnd = depth == 0 ? instruction.Index : blockEnd;
-            depth += instruction.Opcode switch { Opcode.End or Opcode.Repeat => 1, Opcode.Begin => -1, _ => 0 };
-            foreach (var source in Locals(instruction))
-            {
-                last.TryAdd(source.Index, blockEnd);
-            }
-        }
-
-        return last.ToLookup(use => use.Value, use => use.Key);
-    }
-
-    /// <summary>The JIT keeps a mask in an AVX-512 mask register only if it is written out where it is used.</summary>
-    private void ChooseInlined(Instruction[] instructions)
-    {
-        const int LargestMask = 12;
-        var sizes = new Dictionary<Instruction, int>();
-        foreach (var instruction in instructions.Where(instruction => instruction.IsMask && _width == 8))
-        {
-            int size = 1 + instruction.Arguments.Sum(argument => argument.Source is { } source ? sizes.GetValueOrDefault(source) : 0);
-            sizes[instruction] = size <= LargestMask && _inlined.Add(instruction) ? size : 0;
-        }
-
-        _inlined.UnionWith(instructions.Where(instruction => instruction.Opcode == Opcode.Uniform));
-
-        // Likewise it joins two bitwise operations into one, or puts one under a mask.
-        static bool IsBitwise(Instruction? instruction) => instruction?.Opcode is Opcode.And or Opcode.Or or Opcode.Xor;
-        foreach (var uses in instructions.SelectMany(user => user.Arguments, (user, argument) => (User: user, argument.Source)).GroupBy(use => use.Source))
-        {
-            if (IsBitwise(uses.Key) && uses.ToArray() is [{ User: var user }] && user.Pass == uses.Key!.Pass
-                && (IsBitwise(user) || user.Opcode == Opcode.Select))
-            {
-                _inlined.Add(uses.Key);
-            }
-        }
-    }
-
     private void Loops(Instruction[] instructions, int vectors)
     {
-        foreach (var field in typeof(KernelFrame).GetFields().Where(f => f.FieldType.IsPointer || f.FieldType == typeof(nint)))
-        {
-            _il.Emit(OpCodes.Ldarg_1);
-            _il.Emit(OpCodes.Ldfld, field);
-            _il.Emit(OpCodes.Stloc, _frame[field.Name] = _il.DeclareLocal(typeof(nint)));
-        }
-
-        foreach (int face in instructions.Select(instruction => instruction.Face).Where(face => face >= 0).Distinct())
-        {
-            _il.Emit(OpCodes.Ldarg_1);
-            _il.Emit(OpCodes.Ldflda, typeof(KernelFrame).GetField(nameof(KernelFrame.Offsets))!);
-            Plus(face * sizeof(nint));
-            _il.Emit(OpCodes.Ldind_I);
-            _il.Emit(OpCodes.Stloc, _frame[$"{face}"] = _il.DeclareLocal(typeof(nint)));
-        }
-
-        Integer(0);
+        _addresses.LoadFrame(instructions);
+        _addresses.Integer(0);
         _il.Emit(OpCodes.Stloc, _found);
-        ChooseInlined(instructions);
-        var lastUses = instructions.Length * vectors > MostLocals ? LastUses(instructions) : null;
-        foreach (var pass in instructions.Where(instruction => instruction.Opcode != Opcode.NextPass).GroupBy(instruction => instruction.Pass))
+        _locals.ChooseInlined(instructions);
+        var lastUses = instructions.Length * vectors > MostLocals ? _locals.LastUses(instructions) : null;
+        var steps = instructions.Where(instruction => instruction.Opcode != Opcode.NextPass);
+        foreach (var pass in steps.GroupBy(instruction => instruction.Pass))
         {
             _pass = pass.Key;
             Loop(pass, vectors, lastUses);
@@ -152,7 +107,7 @@ internal sealed unsafe class KernelEmitter
 
     private void Loop(IEnumerable<Instruction> instructions, int vectors, ILookup<int, int>? lastUses)
     {
-        Integer(0);
+        _addresses.Integer(0);
         _il.Emit(OpCodes.Stloc, _position);
         var top = _il.DefineLabel();
         _il.MarkLabel(top);
@@ -178,7 +133,7 @@ internal sealed unsafe class KernelEmitter
         }
 
         _il.Emit(OpCodes.Ldloc, _position);
-        Plus(vectors * _width);
+        _addresses.Plus(vectors * _width);
         _il.Emit(OpCodes.Stloc, _position);
         _il.Emit(OpCodes.Ldloc, _position);
         _il.Emit(OpCodes.Ldarg, (short)5);
@@ -187,18 +142,19 @@ internal sealed unsafe class KernelEmitter
 
     private void Statement(Instruction instruction, int copy)
     {
-        if (!_inlined.Contains(instruction))
+        if (!_locals.IsInlined(instruction))
         {
             Step(instruction, copy);
             if (instruction.HasValue)
             {
-                _il.Emit(OpCodes.Stloc, _values[(instruction.Index, copy)] = _spare.TryPop(out var spare) ? spare : _il.DeclareLocal(_vector.Type));
+                var local = _spare.TryPop(out var spare) ? spare : _il.DeclareLocal(_vector.Type);
+                _il.Emit(OpCodes.Stloc, _values[(instruction.Index, copy)] = local);
             }
         }
 
         if (_carried.TryGetValue(instruction, out int slot))
         {
-            ScratchAddress(slot, copy, isCarried: true);
+            _addresses.ScratchAddress(slot, copy, isCarried: true);
             Push(new Lane(instruction), copy);
             _il.Emit(OpCodes.Stobj, _vector.Type);
         }
@@ -239,22 +195,22 @@ internal sealed unsafe class KernelEmitter
         switch (instruction.Opcode)
         {
             case Opcode.Uniform:
-                Frame(nameof(KernelFrame.Uniforms));
-                Plus(sizeof(double) * instruction.Operand);
+                _addresses.Frame(nameof(KernelFrame.Uniforms));
+                _addresses.Plus(sizeof(double) * instruction.Operand);
                 _vector.Broadcast();
                 break;
             case Opcode.LoadRow or Opcode.LoadScratch or Opcode.LoadRecord:
-                Address(instruction, copy);
+                _addresses.Address(instruction, copy);
                 _il.Emit(OpCodes.Ldobj, _vector.Type);
                 break;
             case Opcode.StoreRow or Opcode.StoreScratch or Opcode.StoreRecord:
-                Address(instruction, copy);
+                _addresses.Address(instruction, copy);
                 Argument(0);
                 _il.Emit(OpCodes.Stobj, _vector.Type);
                 break;
             case Opcode.Lookup:
                 _il.Emit(OpCodes.Ldarg_2);
-                Plus(sizeof(double) * _numbers[new Lane(instruction)]);
+                _addresses.Plus(sizeof(double) * _numbers[new Lane(instruction)]);
                 _il.Emit(OpCodes.Ldobj, _vector.Type);
                 Argument(0);
                 _vector.Permute();
@@ -274,12 +230,12 @@ internal sealed unsafe class KernelEmitter
             case Opcode.Collect:
                 Argument(0);
                 _vector.MaskBits();
-                Cell(copy * _width);
+                _addresses.Cell(copy * _width);
                 _il.Emit(OpCodes.Conv_I4);
-                Frame(nameof(KernelFrame.Found));
-                Integer((nint)SetBits.Pointer);
+                _addresses.Frame(nameof(KernelFrame.Found));
+                _addresses.Integer((nint)SetBits.Pointer);
                 _il.Emit(OpCodes.Ldloc, _found);
-                _il.Emit(OpCodes.Call, typeof(KernelEmitter).GetMethod(nameof(Append), BindingFlags.NonPublic | BindingFlags.Static)!);
+                _il.Emit(OpCodes.Call, AppendMethod);
                 _il.Emit(OpCodes.Stloc, _found);
                 break;
             default:
@@ -297,117 +253,19 @@ internal sealed unsafe class KernelEmitter
                 break;
             case null:
                 _il.Emit(OpCodes.Ldarg_2);
-                Plus(sizeof(double) * _numbers[lane]);
+                _addresses.Plus(sizeof(double) * _numbers[lane]);
                 _vector.Broadcast();
                 break;
             case var source when source.Pass < _pass && _carried.TryGetValue(source, out int slot):
-                ScratchAddress(slot, copy, isCarried: true);
+                _addresses.ScratchAddress(slot, copy, isCarried: true);
                 _il.Emit(OpCodes.Ldobj, _vector.Type);
                 break;
-            case var source when _inlined.Contains(source):
+            case var source when _locals.IsInlined(source):
                 Step(source, copy);
                 break;
             case var source:
                 _il.Emit(OpCodes.Ldloc, _values[(source.Index, copy)]);
                 break;
         }
-    }
-
-    private void ScratchAddress(int slot, int copy, bool isCarried = false)
-    {
-        if (isCarried)
-        {
-            Frame(nameof(KernelFrame.Carried));
-        }
-        else
-        {
-            _il.Emit(OpCodes.Ldarg_3);
-        }
-
-        _il.Emit(OpCodes.Ldloc, _position);
-        Index(sizeof(double));
-        Plus(sizeof(double) * (slot * Kernel.ScratchStride + copy * _width));
-    }
-
-    private void Address(Instruction instruction, int copy)
-    {
-        int operand = instruction.Operand;
-        switch (instruction.Opcode)
-        {
-            case Opcode.LoadScratch or Opcode.StoreScratch:
-                ScratchAddress(operand, copy);
-                break;
-            case Opcode.LoadRow or Opcode.StoreRow:
-                Frame(nameof(KernelFrame.Rows));
-                Frame(nameof(KernelFrame.RowStride));
-                Index(sizeof(double) * operand);
-                Cell(0);
-                Across(instruction.Face);
-                Index(sizeof(double));
-                Plus(sizeof(double) * copy * _width);
-                break;
-            default:
-                // The operand counts vectors: lane by lane, then part by part of the record.
-                RecordAddress(copy * _width + operand % _width, instruction.Face);
-                Plus(sizeof(double) * (operand - operand % _width));
-                break;
-        }
-    }
-
-    private void RecordAddress(int lane, int face)
-    {
-        Frame(nameof(KernelFrame.Records));
-        Frame(nameof(KernelFrame.Cells));
-        Cell(0);
-        Index(sizeof(int));
-        Plus(sizeof(int) * lane);
-        _il.Emit(OpCodes.Ldind_I4);
-        _il.Emit(OpCodes.Conv_I);
-        Across(face);
-        Frame(nameof(KernelFrame.RecordBytes));
-        _il.Emit(OpCodes.Mul);
-        _il.Emit(OpCodes.Add);
-    }
-
-    private void Cell(int further)
-    {
-        _il.Emit(OpCodes.Ldarg, (short)4);
-        _il.Emit(OpCodes.Ldloc, _position);
-        _il.Emit(OpCodes.Add);
-        Plus(further);
-    }
-
-    private void Across(int face)
-    {
-        if (face >= 0)
-        {
-            Frame($"{face}");
-            _il.Emit(OpCodes.Add);
-        }
-    }
-
-    private void Frame(string field) => _il.Emit(OpCodes.Ldloc, _frame[field]);
-
-    /// <summary>Turns an address and an index into the address of that element.</summary>
-    private void Index(int bytes)
-    {
-        Integer(bytes);
-        _il.Emit(OpCodes.Mul);
-        _il.Emit(OpCodes.Add);
-    }
-
-    private void Plus(int amount)
-    {
-        if (amount != 0)
-        {
-            Integer(amount);
-            _il.Emit(OpCodes.Add);
-        }
-    }
-
-    private void Integer(nint value)
-    {
-        _il.Emit(OpCodes.Ldc_I8, value);
-        _il.Emit(OpCodes.Conv_I);
     }
 }

@@ -38,7 +38,8 @@ internal readonly struct Lane : IEquatable<Lane>
 
     public static Lane operator -(Lane a) => 0.0 - a;
 
-    public static Mask operator <(Lane a, Lane b) => Numbers(a, b) ? a.Value < b.Value : new Mask(Record(Opcode.Less, a, b));
+    public static Mask operator <(Lane a, Lane b) =>
+        Numbers(a, b) ? a.Value < b.Value : new Mask(Record(Opcode.Less, a, b));
 
     public static Mask operator <=(Lane a, Lane b) =>
         Numbers(a, b) ? a.Value <= b.Value : new Mask(Record(Opcode.LessOrEqual, a, b));
@@ -47,30 +48,35 @@ internal readonly struct Lane : IEquatable<Lane>
 
     public static Mask operator >=(Lane a, Lane b) => b <= a;
 
-    public static Lane operator &(Lane a, Lane b) => Numbers(a, b) ? FromBits(a.Bits & b.Bits) : Record(Opcode.And, a, b);
+    public static Lane operator &(Lane a, Lane b) =>
+        Numbers(a, b) ? FromBits(a.Bits & b.Bits) : Record(Opcode.And, a, b);
 
-    public static Lane operator |(Lane a, Lane b) => Numbers(a, b) ? FromBits(a.Bits | b.Bits) : Record(Opcode.Or, a, b);
+    public static Lane operator |(Lane a, Lane b) =>
+        Numbers(a, b) ? FromBits(a.Bits | b.Bits) : Record(Opcode.Or, a, b);
 
-    public static Lane operator ^(Lane a, Lane b) => Numbers(a, b) ? FromBits(a.Bits ^ b.Bits) : Record(Opcode.Xor, a, b);
+    public static Lane operator ^(Lane a, Lane b) =>
+        Numbers(a, b) ? FromBits(a.Bits ^ b.Bits) : Record(Opcode.Xor, a, b);
 
     public static Lane operator <<(Lane a, int n) => a.IsNumber ? FromBits(a.Bits << n) : a.Shift(Opcode.ShiftLeft, n);
 
-    public static Lane operator >>>(Lane a, int n) => a.IsNumber ? FromBits(a.Bits >> n) : a.Shift(Opcode.ShiftRight, n);
+    public static Lane operator >>>(Lane a, int n) =>
+        a.IsNumber ? FromBits(a.Bits >> n) : a.Shift(Opcode.ShiftRight, n);
 
-    public static Lane RotateLeft(Lane a, int n) => a.IsNumber ? a << n | a >>> (64 - n) : a.Shift(Opcode.RotateLeft, n);
+    public static Lane RotateLeft(Lane a, int n) =>
+        a.IsNumber ? a << n | a >>> (64 - n) : a.Shift(Opcode.RotateLeft, n);
 
     /// <summary>Adds the bit patterns as wrapping integers.</summary>
-    public static Lane AddBits(Lane a, Lane b) => Numbers(a, b) ? FromBits(a.Bits + b.Bits) : Record(Opcode.AddBits, a, b);
-
-    /// <summary>The value of a bit pattern below 2^52.</summary>
-    public static Lane BitsToNumber(Lane a) => (a | (double)(1L << 52)) - (1L << 52);
+    public static Lane AddBits(Lane a, Lane b) =>
+        Numbers(a, b) ? FromBits(a.Bits + b.Bits) : Record(Opcode.AddBits, a, b);
 
     /// <summary>a·b + c, rounded once.</summary>
     public static Lane Fma(Lane a, Lane b, Lane c) => Numbers(a, b) && c.IsNumber
         ? Math.FusedMultiplyAdd(a.Value, b.Value, c.Value)
         : Record(Opcode.Fma, a, b, c);
 
-    /// <summary>a + b, in one operation with a product that is being recorded. It may differ from a + b in the last bit.</summary>
+    /// <summary>
+    /// a + b, in one operation with a product that is being recorded. It may differ from a + b in the last bit.
+    /// </summary>
     public static Lane Fused(Lane a, Lane b) => (a.Source, b.Source) switch
     {
         _ when a.Is(0) || b.Is(0) => a + b,
@@ -80,9 +86,10 @@ internal readonly struct Lane : IEquatable<Lane>
     };
 
     /// <summary>Multiplies by a power of two, which can join a constant factor without changing the result.</summary>
-    public static Lane Scaled(Lane a, double powerOfTwo) => a.Source is { Opcode: Opcode.Multiply, Arguments: [{ IsNumber: true } factor, var rest] }
-        ? factor * powerOfTwo * rest
-        : a * powerOfTwo;
+    public static Lane Scaled(Lane a, double powerOfTwo) =>
+        a.Source is { Opcode: Opcode.Multiply, Arguments: [{ IsNumber: true } factor, var rest] }
+            ? factor * powerOfTwo * rest
+            : a * powerOfTwo;
 
     /// <summary>Gives <paramref name="b"/> if either is NaN, as the x86 instruction does.</summary>
     public static Lane Min(Lane a, Lane b) =>
@@ -98,7 +105,8 @@ internal readonly struct Lane : IEquatable<Lane>
 
     public static Lane Floor(Lane a) => a.IsNumber ? Math.Floor(a.Value) : Record(Opcode.Floor, a);
 
-    public static Mask Equal(Lane a, Lane b) => Numbers(a, b) ? a.Value == b.Value : new Mask(Record(Opcode.Equal, a, b));
+    public static Mask Equal(Lane a, Lane b) =>
+        Numbers(a, b) ? a.Value == b.Value : new Mask(Record(Opcode.Equal, a, b));
 
     public static Lane Select(Mask test, Lane then, Lane otherwise) => test.Known is { } known
         ? known ? then : otherwise

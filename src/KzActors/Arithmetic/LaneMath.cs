@@ -64,7 +64,9 @@ internal static class LaneMath
         return Fma(s, Polynomial(s * s, AtanhSeries.AsSpan(0, terms)), exponent * Ln2);
     }
 
-    /// <summary>Writes a positive normal number as 2^exponent · mantissa, with the mantissa between √½ and √2.</summary>
+    /// <summary>
+    /// Writes a positive normal number as 2^exponent · mantissa, with the mantissa between √½ and √2.
+    /// </summary>
     public static (Lane Exponent, Lane Mantissa) Split(Lane x)
     {
         Lane rootHalf = 0.7071067811865476;
@@ -107,7 +109,8 @@ internal static class LaneMath
     {
         var size = Abs(x);
         var (large, middling) = (size > 2.414213562373095, size > 0.41421356237309503);
-        var z = Select(large, -1, Select(middling, size - 1, size)) / Select(large, size, Select(middling, size + 1, 1));
+        var z = Select(large, -1, Select(middling, size - 1, size))
+            / Select(large, size, Select(middling, size + 1, 1));
         var angle = Fma(z, Polynomial(z * z, AtanSeries), Select(large, Math.PI / 2, Select(middling, Math.PI / 4, 0)));
         return Select(x < 0, -angle, angle);
     }
@@ -137,5 +140,6 @@ internal static class LaneMath
 
     private static double Factorial(int n) => n < 2 ? 1 : n * Factorial(n - 1);
 
-    private static double[] Series(int terms, Func<int, double> coefficient) => [.. Enumerable.Range(0, terms).Select(coefficient)];
+    private static double[] Series(int terms, Func<int, double> coefficient) =>
+        [.. Enumerable.Range(0, terms).Select(coefficient)];
 }

@@ -14,18 +14,23 @@ internal sealed class VectorInstructions(ILGenerator il, int width)
 {
     private static readonly ConcurrentDictionary<(Type, string, Type), MethodInfo> Methods = new();
 
-    private readonly Type _portable = width switch { 8 => typeof(Vector512), 4 => typeof(Vector256), _ => typeof(Vector128) };
-    private readonly Type _open = width switch { 8 => typeof(Vector512<>), 4 => typeof(Vector256<>), _ => typeof(Vector128<>) };
+    private readonly Type _portable =
+        width switch { 8 => typeof(Vector512), 4 => typeof(Vector256), _ => typeof(Vector128) };
+    private readonly Type _open =
+        width switch { 8 => typeof(Vector512<>), 4 => typeof(Vector256<>), _ => typeof(Vector128<>) };
 
     public Type Type => Of<double>();
 
-    public void Zero() => il.Emit(OpCodes.Call, Methods.GetOrAdd((Type, "Zero", Type), _ => Type.GetProperty("Zero")!.GetMethod!));
+    public void Zero() =>
+        il.Emit(OpCodes.Call, Methods.GetOrAdd((Type, "Zero", Type), _ => Type.GetProperty("Zero")!.GetMethod!));
 
     /// <summary>From the address of a double.</summary>
     public void Broadcast()
     {
         il.Emit(OpCodes.Ldind_R8);
-        il.Emit(OpCodes.Call, Methods.GetOrAdd((_portable, "Create", typeof(double)), _ => _portable.GetMethod("Create", [typeof(double)])!));
+        var create = Methods.GetOrAdd(
+            (_portable, "Create", typeof(double)), _ => _portable.GetMethod("Create", [typeof(double)])!);
+        il.Emit(OpCodes.Call, create);
     }
 
     /// <summary>One bit a lane, as a 64-bit integer.</summary>
@@ -104,7 +109,8 @@ internal sealed class VectorInstructions(ILGenerator il, int width)
         _ => opcode.ToString(),
     };
 
-    private static Vector128<double> ZipPair(Vector128<double> a, Vector128<double> b, int lane) => Vector128.Create(a[lane], b[lane]);
+    private static Vector128<double> ZipPair(Vector128<double> a, Vector128<double> b, int lane) =>
+        Vector128.Create(a[lane], b[lane]);
 
     private static void Arguments(int count, Action<int> argument)
     {
@@ -148,12 +154,15 @@ internal sealed class VectorInstructions(ILGenerator il, int width)
 
     private Type Of<T>() => _open.MakeGenericType(typeof(T));
 
-    /// <summary>Calls the overload that takes vectors of <typeparamref name="T"/>, and at most an integer besides.</summary>
-    private void Call<T>(Type owner, string name) => il.Emit(OpCodes.Call, Methods.GetOrAdd((owner, name, Of<T>()), key =>
-        owner.GetMember(name, BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic)
-            .Cast<MethodInfo>()
-            .Select(method => method.IsGenericMethodDefinition ? method.MakeGenericMethod(typeof(T)) : method)
-            .First(method => method.GetParameters().Select(p => p.ParameterType).ToArray() is var types
-                && types[0] == key.Item3
-                && types.All(type => type == key.Item3 || type == typeof(int) || type == typeof(byte)))));
+    /// <summary>
+    /// Calls the overload that takes vectors of <typeparamref name="T"/>, and at most an integer besides.
+    /// </summary>
+    private void Call<T>(Type owner, string name) =>
+        il.Emit(OpCodes.Call, Methods.GetOrAdd((owner, name, Of<T>()), key =>
+            owner.GetMember(name, BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic)
+                .Cast<MethodInfo>()
+                .Select(method => method.IsGenericMethodDefinition ? method.MakeGenericMethod(typeof(T)) : method)
+                .First(method => method.GetParameters().Select(p => p.ParameterType).ToArray() is var types
+                    && types[0] == key.Item3
+                    && types.All(type => type == key.Item3 || type == typeof(int) || type == typeof(byte)))));
 }

@@ -3,7 +3,9 @@ namespace KzActors.Expressions;
 /// <summary>What can be read off an expression's form, without knowing the state.</summary>
 internal static class Algebra
 {
-    /// <summary>Shared definitions can make a product exponentially long. Past this, the rest counts as one factor.</summary>
+    /// <summary>
+    /// Shared definitions can make a product exponentially long. Past this, the rest counts as one factor.
+    /// </summary>
     private const int MostParts = 64;
 
     /// <summary>The expression as a product of factors over a product of divisors.</summary>
@@ -48,7 +50,9 @@ internal static class Algebra
         return terms;
     }
 
-    /// <summary>True only if the value is zero, or undefined, whenever the site holds that many of the species.</summary>
+    /// <summary>
+    /// True only if the value is zero, or undefined, whenever the site holds that many of the species.
+    /// </summary>
     public static bool VanishesAt(this Expr expression, int species, int count) => 0 == expression.Fold(
         leaf => leaf switch
         {
@@ -58,7 +62,8 @@ internal static class Algebra
         },
         (call, x) => (call.Operator, x) switch
         {
-            _ when Array.TrueForAll(x, value => value.HasValue) => call.Operator.Apply([.. x.Select(value => value!.Value)]),
+            _ when Array.TrueForAll(x, value => value.HasValue) =>
+                call.Operator.Apply([.. x.Select(value => value!.Value)]),
             (Operator.Multiply, [0, _] or [_, 0]) or (Operator.Divide, [0, _]) or (Operator.If, [_, 0, 0]) => 0,
             (Operator.If, [{ } test, var then, var otherwise]) => test != 0 ? then : otherwise,
             _ => null,
@@ -109,7 +114,8 @@ internal sealed class Interner
             Coordinate coordinate => (nameof(Coordinate), coordinate.Axis, coordinate.AtNeighbour),
             _ => leaf,
         }),
-        (call, x) => Known(new Call(call.Operator, x), (call.Operator, x[0], x.ElementAtOrDefault(1), x.ElementAtOrDefault(2))));
+        (call, x) => Known(
+            new Call(call.Operator, x), (call.Operator, x[0], x.ElementAtOrDefault(1), x.ElementAtOrDefault(2))));
 
     private Expr Known(Expr expression, object key) => _known.TryAdd(key, expression) ? expression : _known[key];
 }

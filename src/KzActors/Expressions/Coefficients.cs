@@ -1,9 +1,9 @@
 namespace KzActors.Expressions;
 
 /// <summary>
-/// Rewrites a rate so that each product has one constant in front, then its functions of time, then the rest. That turns
-/// divisions by a constant into one multiplication, and lets the time-dependent part be bounded once for all sites.
-/// Delicate nodes are left as they were written.
+/// Rewrites a rate so that each product has one constant in front, then its functions of time, then the rest. That
+/// turns divisions by a constant into one multiplication, and lets the time-dependent part be bounded once for all
+/// sites. Delicate nodes are left as they were written.
 /// </summary>
 internal static class Coefficients
 {
@@ -17,7 +17,8 @@ internal static class Coefficients
                 Time => new Product(1, leaf, null),
                 _ => new Product(1, null, leaf),
             },
-            (call, x) => (delicate.Contains(call) ? null : Merge(call.Operator, x[0], x[^1])) is { } merged && double.IsNormal(merged.Number)
+            (call, x) => (delicate.Contains(call) ? null : Merge(call.Operator, x[0], x[^1])) is { } merged
+                    && double.IsNormal(merged.Number)
                 ? merged
                 : Product.Of(new Call(call.Operator, [.. x.Select(argument => argument.Whole)]), x)).Whole;
     }
@@ -28,8 +29,12 @@ internal static class Coefficients
         Operator.Divide => new(a.Number / b.Number, Over(a.Drive, b.Drive), Over(a.Rest, b.Rest)),
 
         // Only where nothing can cancel, because the rounding changes.
-        Operator.Add when a.Rest is not null && b.Rest is not null && a.Number > 0 && b.Number > 0 && double.IsNormal(b.Number / a.Number) =>
-            new(a.Number, null, new Product(1, a.Drive, a.Rest).Whole + new Product(b.Number / a.Number, b.Drive, b.Rest).Whole),
+        Operator.Add when a.Rest is not null && b.Rest is not null
+            && a.Number > 0 && b.Number > 0 && double.IsNormal(b.Number / a.Number) =>
+            new(
+                a.Number,
+                null,
+                new Product(1, a.Drive, a.Rest).Whole + new Product(b.Number / a.Number, b.Drive, b.Rest).Whole),
         _ => null,
     };
 

@@ -8,8 +8,8 @@ internal sealed class Enclosure
     private readonly Expr[] _nodes;
 
     /// <summary>
-    /// Nodes where an infinity could be turned back into a number, as in 1 / (1 + K / A). Anywhere else a division by zero
-    /// is either guarded by an if or a fault, so the bound may leave it out.
+    /// Nodes where an infinity could be turned back into a number, as in 1 / (1 + K / A). Anywhere else a division by
+    /// zero is either guarded by an if or a fault, so the bound may leave it out.
     /// </summary>
     private readonly HashSet<Expr> _forgiving;
 
@@ -22,7 +22,8 @@ internal sealed class Enclosure
         _nodes = [.. expression.Nodes()];
         _forgiving = expression.Below((call, position) => call.Operator switch
         {
-            Operator.Add or Operator.Subtract or Operator.Multiply or Operator.Negate or Operator.Abs or Operator.Sqrt => false,
+            Operator.Add or Operator.Subtract or Operator.Multiply
+                or Operator.Negate or Operator.Abs or Operator.Sqrt => false,
             Operator.Divide => position == 1,
             Operator.If => position == 0,
             Operator.Power => position == 1 || call.Arguments[1] is not Constant { Value: > 0 },
@@ -36,7 +37,9 @@ internal sealed class Enclosure
         var ranges = new Dictionary<Expr, Interval>(_nodes.Length);
         foreach (var node in _nodes)
         {
-            ranges[node] = node is Constant constant ? Interval.Of(constant.Value) : given(node) ?? Of((Call)node, ranges);
+            ranges[node] = node is Constant constant
+                ? Interval.Of(constant.Value)
+                : given(node) ?? Of((Call)node, ranges);
         }
 
         return ranges[_nodes[^1]];
@@ -67,7 +70,8 @@ internal sealed class Enclosure
                 factors.Remove(part);
                 divisors.Remove(divisor);
                 terms.Remove(part);
-                shares.Add(Interval.Share(ranges[part], terms.Aggregate(Interval.Of(0), (sum, term) => sum + ranges[term])));
+                var total = terms.Aggregate(Interval.Of(0), (sum, term) => sum + ranges[term]);
+                shares.Add(Interval.Share(ranges[part], total));
             }
         }
 
@@ -75,9 +79,12 @@ internal sealed class Enclosure
         if (shares.Count > 0)
         {
             var product = factors.Select(factor => ranges[factor]).Concat(shares).Aggregate((a, b) => a * b);
-            return divisors.Aggregate(product, (rest, divisor) => rest.Over(ranges[divisor], skipZero && call.Arguments[1] == divisor));
+            return divisors.Aggregate(
+                product, (rest, divisor) => rest.Over(ranges[divisor], skipZero && call.Arguments[1] == divisor));
         }
 
-        return call.Operator == Operator.Divide ? ranges[call.Arguments[0]].Over(ranges[call.Arguments[1]], skipZero) : plain;
+        return call.Operator == Operator.Divide
+            ? ranges[call.Arguments[0]].Over(ranges[call.Arguments[1]], skipZero)
+            : plain;
     }
 }

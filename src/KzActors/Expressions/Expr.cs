@@ -55,7 +55,8 @@ internal abstract class Expr
     /// <summary>Replaces leaves, and evaluates whatever has become constant.</summary>
     public Expr Substitute(Func<Expr, Expr> leaf) => Fold(leaf, (call, arguments) => arguments switch
     {
-        [Constant test, var then, var otherwise] when call.Operator == Operator.If => test.Value != 0 ? then : otherwise,
+        [Constant test, var then, var otherwise] when call.Operator == Operator.If =>
+            test.Value != 0 ? then : otherwise,
         _ when arguments.All(argument => argument is Constant) =>
             call.Operator.Apply([.. arguments.Select(argument => ((Constant)argument).Value)]),
         _ => new Call(call.Operator, arguments),

@@ -24,9 +24,11 @@ internal readonly record struct Interval(Lane Low, Lane High, bool IsNonNegative
     public static Interval operator +(Interval a, Interval b) =>
         new(a.Low + b.Low, a.High + b.High, a.IsNonNegative && b.IsNonNegative, a.IsWhole && b.IsWhole);
 
-    public static Interval operator -(Interval a, Interval b) => new(a.Low - b.High, a.High - b.Low, false, a.IsWhole && b.IsWhole);
+    public static Interval operator -(Interval a, Interval b) =>
+        new(a.Low - b.High, a.High - b.Low, false, a.IsWhole && b.IsWhole);
 
-    public static Interval operator *(Interval a, Interval b) => Corners(a, b, (x, y) => x * y) with { IsWhole = a.IsWhole && b.IsWhole };
+    public static Interval operator *(Interval a, Interval b) =>
+        Corners(a, b, (x, y) => x * y) with { IsWhole = a.IsWhole && b.IsWhole };
 
     public static Interval Apply(Operator op, Interval[] x)
     {
@@ -65,11 +67,18 @@ internal readonly record struct Interval(Lane Low, Lane High, bool IsNonNegative
         return result with { Low = value, High = value };
     }
 
-    /// <summary>The range of part / (part + rest), which plain intervals make unbounded when both can be zero.</summary>
+    /// <summary>
+    /// The range of part / (part + rest), which plain intervals make unbounded when both can be zero.
+    /// </summary>
     public static Interval Share(Interval part, Interval rest) =>
-        new(part.Low / Max(part.Low + rest.High, 1 / Huge), Min(part.High / Max(part.High + rest.Low, 1 / Huge), 1), true);
+        new(
+            part.Low / Max(part.Low + rest.High, 1 / Huge),
+            Min(part.High / Max(part.High + rest.Low, 1 / Huge), 1),
+            true);
 
-    /// <summary>Divides rather than multiplies by a reciprocal, so that the ends round as the value itself does.</summary>
+    /// <summary>
+    /// Divides rather than multiplies by a reciprocal, so that the ends round as the value itself does.
+    /// </summary>
     /// <param name="skipZero">Leaves out division by a whole number that is zero.</param>
     public Interval Over(Interval divisor, bool skipZero = false)
     {
@@ -77,7 +86,8 @@ internal readonly record struct Interval(Lane Low, Lane High, bool IsNonNegative
         var (low, high, nearest) = (divisor.Low, divisor.High, skipZero && divisor.IsWhole ? 1 : 1 / Huge);
         var ends = divisor.IsNonNegative
             ? new Interval(Max(high, nearest), Max(low, nearest), true)
-            : new Interval(Select(low < 0, Min(high, -nearest), Max(high, nearest)), Select(high >= 0, Max(low, nearest), low));
+            : new Interval(
+                Select(low < 0, Min(high, -nearest), Max(high, nearest)), Select(high >= 0, Max(low, nearest), low));
         return Corners(this, ends, (x, y) => x / y);
     }
 
@@ -143,7 +153,10 @@ internal readonly record struct Interval(Lane Low, Lane High, bool IsNonNegative
         }
 
         var rising = new Interval(
-            LaneMath.Pow(x0.Low, Math.Abs(n)), LaneMath.Pow(x0.High, Math.Abs(n)), x0.IsNonNegative, IsWhole && exponent.IsWhole);
+            LaneMath.Pow(x0.Low, Math.Abs(n)),
+            LaneMath.Pow(x0.High, Math.Abs(n)),
+            x0.IsNonNegative,
+            IsWhole && exponent.IsWhole);
         return n < 0 ? Of(1).Over(rising) : rising;
     }
 

@@ -8,7 +8,8 @@ internal sealed record LinearForm(double Offset, ImmutableSortedDictionary<int, 
         leaf => leaf switch
         {
             Constant constant => new(constant.Value, ImmutableSortedDictionary<int, double>.Empty),
-            Count count when count.AtNeighbour == atNeighbour => new(0, ImmutableSortedDictionary<int, double>.Empty.Add(count.Species, 1)),
+            Count count when count.AtNeighbour == atNeighbour =>
+                new(0, ImmutableSortedDictionary<int, double>.Empty.Add(count.Species, 1)),
             _ => null,
         },
         (call, x) => (call.Operator, x) switch
@@ -28,10 +29,13 @@ internal sealed record LinearForm(double Offset, ImmutableSortedDictionary<int, 
         new(Offset * factor, Slopes.ToImmutableSortedDictionary(slope => slope.Key, slope => slope.Value * factor));
 
     /// <summary>Whether both are positive in the same states.</summary>
-    public bool IsMultipleOf(LinearForm other) => Offset * other.Offset > 0 && Slopes.Keys.Union(other.Slopes.Keys).All(species =>
-        Math.Abs(Slope(species) / Offset - other.Slope(species) / other.Offset) <= 1e-12 * Math.Abs(Slope(species) / Offset));
+    public bool IsMultipleOf(LinearForm other) =>
+        Offset * other.Offset > 0 && Slopes.Keys.Union(other.Slopes.Keys).All(species =>
+            Math.Abs(Slope(species) / Offset - other.Slope(species) / other.Offset)
+            <= 1e-12 * Math.Abs(Slope(species) / Offset));
 
     private LinearForm Plus(LinearForm other) => new(
         Offset + other.Offset,
-        Slopes.Keys.Union(other.Slopes.Keys).ToImmutableSortedDictionary(species => species, species => Slope(species) + other.Slope(species)));
+        Slopes.Keys.Union(other.Slopes.Keys)
+            .ToImmutableSortedDictionary(species => species, species => Slope(species) + other.Slope(species)));
 }

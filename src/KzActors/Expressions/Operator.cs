@@ -68,5 +68,6 @@ internal static class Operators
     };
 
     /// <summary>Whether the value jumps as its arguments vary.</summary>
-    public static bool IsStep(this Operator op) => op is Operator.Less or Operator.LessOrEqual or Operator.Equal or Operator.Floor;
+    public static bool IsStep(this Operator op) =>
+        op is Operator.Less or Operator.LessOrEqual or Operator.Equal or Operator.Floor;
 }

@@ -1,8 +1,8 @@
 namespace KzActors.Lattices;
 
 /// <summary>
-/// Where a block's cells lie in its rows. A layer of ghost sites surrounds the block, so every cell finds each neighbour at
-/// a fixed offset. All blocks of a partition have the same strides.
+/// Where a block's cells lie in its rows. A layer of ghost sites surrounds the block, so every cell finds each
+/// neighbour at a fixed offset. All blocks of a partition have the same strides.
 /// </summary>
 internal sealed class BlockGeometry
 {
@@ -13,7 +13,10 @@ internal sealed class BlockGeometry
 
     public BlockGeometry(Partition partition, int block, int lanes)
     {
-        (Lattice, Lanes, _origin, _extents) = (partition.Lattice, lanes, partition.Origin(block), partition.Extents(block));
+        Lattice = partition.Lattice;
+        Lanes = lanes;
+        _origin = partition.Origin(block);
+        _extents = partition.Extents(block);
         var (strides, lead, length) = Plan(partition, lanes);
         int first = (lead + Alignment - 1) / Alignment * Alignment;
         Length = checked((int)(first - lead + length));
@@ -84,8 +87,8 @@ internal sealed class BlockGeometry
     }
 
     /// <summary>
-    /// Axes along which blocks are thick are padded in the usual way. Each thin one adds only two copies of that slab, so a
-    /// single site in three dimensions takes 7 sites of memory and not 27.
+    /// Axes along which blocks are thick are padded in the usual way. Each thin one adds only two copies of that slab,
+    /// so a single site in three dimensions takes 7 sites of memory and not 27.
     /// </summary>
     private static (int[] Strides, int Lead, long Length) Plan(Partition partition, int lanes)
     {

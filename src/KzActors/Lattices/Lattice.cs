@@ -21,8 +21,8 @@ internal sealed record Lattice(ImmutableArray<int> Size, bool Periodic)
     public int Coordinate(int site, int axis) => site / Stride(axis) % Size[axis];
 
     /// <summary>
-    /// The site one <paramref name="step"/> (±1) along an axis, or null at a closed boundary. An axis of one site has no
-    /// neighbours; on a periodic axis of two, the other site is the neighbour in both directions.
+    /// The site one <paramref name="step"/> (±1) along an axis, or null at a closed boundary. An axis of one site has
+    /// no neighbours; on a periodic axis of two, the other site is the neighbour in both directions.
     /// </summary>
     public int? Neighbour(int site, int axis, int step)
     {

@@ -20,7 +20,8 @@ internal sealed class Partition
 
     public int[] Origin(int block) => [.. Shape.Select((extent, axis) => extent * _grid.Coordinate(block, axis))];
 
-    public int[] Extents(int block) => [.. Origin(block).Select((from, axis) => Math.Min(Shape[axis], Lattice.Size[axis] - from))];
+    public int[] Extents(int block) =>
+        [.. Origin(block).Select((from, axis) => Math.Min(Shape[axis], Lattice.Size[axis] - from))];
 
     /// <summary>Null at a closed boundary. A block that spans a periodic axis is its own neighbour.</summary>
     public int? Neighbour(int block, int face)
@@ -37,6 +38,7 @@ internal sealed class Partition
     public Region CellsOf(int block, int lanes)
     {
         int[] strides = [.. Enumerable.Range(0, Shape.Length).Select(axis => Lattice.Stride(axis) * lanes)];
-        return new Region(Origin(block).Zip(strides, (from, stride) => from * stride).Sum(), Extents(block), strides, lanes);
+        int firstSite = Origin(block).Zip(strides, (from, stride) => from * stride).Sum();
+        return new Region(firstSite, Extents(block), strides, lanes);
     }
 }

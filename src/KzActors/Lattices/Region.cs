@@ -22,7 +22,8 @@ internal sealed class Region
         for (_starts = [origin]; axis < extents.Length; axis++)
         {
             var (inner, stride) = (_starts, strides[axis]);
-            _starts = [.. Enumerable.Range(0, extents[axis]).SelectMany(step => inner.Select(start => start + step * stride))];
+            var steps = Enumerable.Range(0, extents[axis]);
+            _starts = [.. steps.SelectMany(step => inner.Select(start => start + step * stride))];
         }
     }
 

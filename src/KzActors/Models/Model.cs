@@ -14,7 +14,9 @@ internal sealed record Model(
     /// <summary>Quantities computed from a site's state that get result columns like a species.</summary>
     public ImmutableArray<Output> Outputs { get; init; } = [];
 
-    /// <summary>The names that the user gave to expressions, kept only so that the model can be written out legibly.</summary>
+    /// <summary>
+    /// The names that the user gave to expressions, kept only so that the model can be written out legibly.
+    /// </summary>
     public ImmutableArray<Definition> Definitions { get; init; } = [];
 
     public Expr? OrderParameter { get; init; }

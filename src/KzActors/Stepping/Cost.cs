@@ -6,7 +6,9 @@ using KzActors.Stepping.Rates;
 
 namespace KzActors.Stepping;
 
-/// <summary>A rough forecast of computing time, for ordering work and for <c>kz check</c>. It enters no result.</summary>
+/// <summary>
+/// A rough forecast of computing time, for ordering work and for <c>kz check</c>. It enters no result.
+/// </summary>
 internal static class Cost
 {
     private const double SecondsPerCandidate = 8e-9, SecondsPerDraw = 4e-9;
@@ -17,17 +19,24 @@ internal static class Cost
     public static double SecondsPerReplica(Point point)
     {
         var (kinetics, times, survey) = (new Kinetics(point), point.Times, new Survey(1));
-        var (planner, draws, length) = (new LegPlanner(kinetics), Draw.Of(kinetics).Length, (times.End - times.Start) / Probes);
+        var planner = new LegPlanner(kinetics);
+        var draws = Draw.Of(kinetics).Length;
+        var length = (times.End - times.Start) / Probes;
         var fields = new Lane[kinetics.Fields];
         Surroundings At(double time) => new(
-            kinetics, fields, [.. Enumerable.Repeat(fields, kinetics.Lattice.Faces)], Surroundings.OpenFaces(kinetics, 0), time);
+            kinetics,
+            fields,
+            [.. Enumerable.Repeat(fields, kinetics.Lattice.Faces)],
+            Surroundings.OpenFaces(kinetics, 0),
+            time);
         point.Model.Species.Select(species => At(times.Start).Value(species.Initial)).ToArray().CopyTo(fields, 0);
 
         double seconds = 0;
         for (int probe = 0; probe < Probes && length > 0; probe++)
         {
             var site = At(times.Start + (probe + 0.5) * length);
-            Gauges.ForLeaping(site, site.Time + 0.25 * length).Select(reading => reading.Value).ToArray().CopyTo(survey.Values, 0);
+            var readings = Gauges.ForLeaping(site, site.Time + 0.25 * length);
+            readings.Select(reading => reading.Value).ToArray().CopyTo(survey.Values, 0);
             double before = Total(site);
             for (int step = 0; step < StepsPerProbe; step++)
             {
@@ -37,7 +46,8 @@ internal static class Cost
             double rate = survey.Values[Survey.Bounds] = Math.Sqrt(before * Total(site));
             double leap = Math.Min(planner.Step(survey, 0), times.Interval);
             seconds += length * (planner.Leaps(survey, 0, leap) ? 2 * draws * SecondsPerDraw / leap
-                : rate * Rejections(site) * (SecondsPerCandidate + kinetics.Channels.Length * 1e-9) * (kinetics.IsEntangled ? 5 : 1));
+                : rate * Rejections(site) * (SecondsPerCandidate + kinetics.Channels.Length * 1e-9)
+                    * (kinetics.IsEntangled ? 5 : 1));
         }
 
         return kinetics.Lattice.Sites * ((double.IsFinite(seconds) ? seconds : 0) + times.Count * SecondsPerCandidate);
@@ -58,7 +68,8 @@ internal static class Cost
         var flows = Gauges.Flows(site);
         for (int species = 0; species < site.Kinetics.Species; species++)
         {
-            double Flow(int sign) => sign * Gauges.Net(site.Kinetics, species, flows, c => !c.IsHop && c.ChangeOf(species) * sign > 0).Value;
+            double Flow(int sign) =>
+                sign * Gauges.Net(site.Kinetics, species, flows, c => !c.IsHop && c.ChangeOf(species) * sign > 0).Value;
             double count = site.Own[species].Value;
             site.Own[species] = count + step * (Flow(1) - Flow(-1)) / (1 + step * Flow(-1) / Math.Max(count, 1));
         }

@@ -8,7 +8,9 @@ using KzActors.Stepping.Rates;
 
 namespace KzActors.Stepping;
 
-/// <summary>A point compiled into kernels. It holds no state, so all blocks and batches of the point share it.</summary>
+/// <summary>
+/// A point compiled into kernels. It holds no state, so all blocks and batches of the point share it.
+/// </summary>
 internal sealed class Engine
 {
     private static readonly ConditionalWeakTable<Point, Lazy<Engine>> Compiled = [];
@@ -36,5 +38,6 @@ internal sealed class Engine
 
     public LeapKernels Leap => _leap.Value;
 
-    public static Engine For(Point point) => Compiled.GetValue(point, key => new(() => new Engine(key, Kernel.NativeWidth))).Value;
+    public static Engine For(Point point) =>
+        Compiled.GetValue(point, key => new(() => new Engine(key, Kernel.NativeWidth))).Value;
 }

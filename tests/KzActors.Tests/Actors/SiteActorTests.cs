@@ -11,18 +11,23 @@ using KzActors.Tests.Stepping;
 namespace KzActors.Tests.Actors;
 
 /// <summary>Real site actors under their supervisor, against the same batch run without Akka.</summary>
-public class SiteActorTests() : TestKit(Akka.Configuration.ConfigurationFactory.ParseString("kz.threads = 2, akka.test.single-expect-default = 120s")
-    .WithFallback(ActorSystems.Settings("local.conf")))
+public class SiteActorTests() : TestKit(
+    Akka.Configuration.ConfigurationFactory.ParseString("kz.threads = 2, akka.test.single-expect-default = 120s")
+        .WithFallback(ActorSystems.Settings("local.conf")))
 {
-    private const string Cells = "model = cells, parameters.V = 20, replicas = 5, time { start = 0, end = 12, sample = 0.5 }\n";
-    private const string Still = "model { species.A { initial = 0, hop = 1 } }, replicas = 5, time { start = 0, end = 12, sample = 1 }\n";
+    private const string Cells =
+        "model = cells, parameters.V = 20, replicas = 5, time { start = 0, end = 12, sample = 0.5 }\n";
+    private const string Still =
+        "model { species.A { initial = 0, hop = 1 } }, replicas = 5, time { start = 0, end = 12, sample = 1 }\n";
 
     [Theory]
-    [InlineData(Cells, 1, 1), InlineData(Cells, 2, 1), InlineData(Cells, 3, 1), InlineData(Cells, 3, 2), InlineData(Cells, 11, 4)]
+    [InlineData(Cells, 1, 1), InlineData(Cells, 2, 1), InlineData(Cells, 3, 1)]
+    [InlineData(Cells, 3, 2), InlineData(Cells, 11, 4)]
     [InlineData(Still, 2, 1), InlineData(Still, 7, 3)]
     public void Small_rings_uneven_blocks_and_zero_rates_finish(string sweep, int sites, int block)
     {
-        foreach (string text in new[] { "exact", "leap" }.Select(method => $"{sweep}lattice.size = {sites}, method = {method}"))
+        string[] methods = ["exact", "leap"];
+        foreach (string text in methods.Select(method => $"{sweep}lattice.size = {sites}, method = {method}"))
         {
             Sys.ActorOf(LatticeSupervisor.Props(Sys, Job(text, block) with { Threads = 2 }, null, TestActor));
             Assert.Equal(Rig.Run(text).Result!, Next<BatchFinished>().Result);
@@ -32,13 +37,19 @@ public class SiteActorTests() : TestKit(Akka.Configuration.ConfigurationFactory.
     [Fact]
     public void A_site_never_passes_its_neighbours_promises()
     {
-        var job = Job("model { species.A { initial = 1000, hop = 1 } }, replicas = 1, method = exact, lattice.size = 3, time { start = 0, end = 1, sample = 1 }", 1);
+        const string Sweep = """
+            model { species.A { initial = 1000, hop = 1 } }
+            replicas = 1, method = exact, lattice.size = 3, time { start = 0, end = 1, sample = 1 }
+            """;
+        var job = Job(Sweep, 1);
         var (left, right) = (CreateTestProbe(), CreateTestProbe());
         var site = ChildActorOf(Props.Create<SiteActor>(new Seating(job with { Threads = 3 }), 1, ActorRefs.Nobody));
         var window = new Window(0, 1, []);
         site.Tell(new Introductions([left, right]));
         site.Tell(new StartBlock(1, null));
-        site.Tell(new Ordered(new Order(new Epoch([new Slice(window, 1)], window), [new Leg(default, new(1, 0), Gait.Exact) { Ceiling = 1e9 }], null, false)));
+        var epoch = new Epoch([new Slice(window, 1)], window);
+        var leg = new Leg(default, new(1, 0), Gait.Exact) { Ceiling = 1e9 };
+        site.Tell(new Ordered(new Order(epoch, [leg], null, false)));
 
         // A halo holds the site's next candidate, then a pair of numbers for each hop, of which the second is its time.
         int hops = 0;
@@ -71,7 +82,8 @@ public class SiteActorTests() : TestKit(Akka.Configuration.ConfigurationFactory.
     {
         string text = $"{Cells}lattice.size = 7, method = {method}, time.end = 3";
         var job = Job(text, 1) with { Parts = 3 };
-        IActorRef[] parts = [null!, .. new[] { 1, 2 }.Select(part => Sys.ActorOf(LatticePart.Props(Sys, job, part, TestActor)))];
+        IActorRef StartPart(int part) => Sys.ActorOf(LatticePart.Props(Sys, job, part, TestActor));
+        IActorRef[] parts = [null!, StartPart(1), StartPart(2)];
         parts[0] = Sys.ActorOf(LatticeSupervisor.Props(Sys, job, null, TestActor, TestActor));
 
         // Order is kept only through each face, and for all that is not a halo.
@@ -88,7 +100,8 @@ public class SiteActorTests() : TestKit(Akka.Configuration.ConfigurationFactory.
 
             if (message is Parcel parcel)
             {
-                held.Add((parcel.Body is Crossing { Halo: var halo } ? (halo.Block, halo.Face) : parcel.ToPart, parcel.ToPart, LatticeWire.Encode(parcel.Body)));
+                object channel = parcel.Body is Crossing { Halo: var halo } ? (halo.Block, halo.Face) : parcel.ToPart;
+                held.Add((channel, parcel.ToPart, LatticeWire.Encode(parcel.Body)));
             }
             else if (held.Count > 0)
             {
@@ -104,7 +117,8 @@ public class SiteActorTests() : TestKit(Akka.Configuration.ConfigurationFactory.
     public void A_site_that_throws_ends_the_attempt_and_a_checkpoint_continues_it_on_other_blocks()
     {
         string text = Cells + "lattice.size = 9, method = exact";
-        var first = Sys.ActorOf(LatticeSupervisor.Props(Sys, Job(text, 1) with { Parts = 2 }, null, TestActor, ActorRefs.Nobody));
+        var inTwoParts = Job(text, 1) with { Parts = 2 };
+        var first = Sys.ActorOf(LatticeSupervisor.Props(Sys, inTwoParts, null, TestActor, ActorRefs.Nobody));
         Watch(first);
         first.Tell(new CrashSite(2));
         Assert.Contains("site actor 2", Next<BatchCrashed>().Cause);
@@ -112,7 +126,11 @@ public class SiteActorTests() : TestKit(Akka.Configuration.ConfigurationFactory.
 
         // The supervisor cannot finish before the request, because it waits for a part that is not yet connected.
         var (job, post) = (Job(text, 2) with { Parts = 2 }, CreateTestProbe());
-        IActorRef[] parts = [Sys.ActorOf(LatticeSupervisor.Props(Sys, job, null, TestActor, post)), Sys.ActorOf(LatticePart.Props(Sys, job, 1, post))];
+        IActorRef[] parts =
+        [
+            Sys.ActorOf(LatticeSupervisor.Props(Sys, job, null, TestActor, post)),
+            Sys.ActorOf(LatticePart.Props(Sys, job, 1, post)),
+        ];
         parts[0].Tell(TakeCheckpoint.Instance);
         while (!HasMessages)
         {

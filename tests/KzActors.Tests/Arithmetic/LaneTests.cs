@@ -7,7 +7,23 @@ namespace KzActors.Tests.Arithmetic;
 public unsafe class LaneTests
 {
     private static readonly double[] Edges =
-        [0, -0.0, 1, -1, 2, -3, 0.5, 200, 1e-310, 1e308, -750, 710, double.PositiveInfinity, double.NegativeInfinity, double.NaN];
+        [
+            0,
+            -0.0,
+            1,
+            -1,
+            2,
+            -3,
+            0.5,
+            200,
+            1e-310,
+            1e308,
+            -750,
+            710,
+            double.PositiveInfinity,
+            double.NegativeInfinity,
+            double.NaN,
+        ];
 
     public static TheoryData<int> Widths => [.. new[] { 2, 4, 8 }.Where(width => width <= Kernel.NativeWidth)];
 
@@ -21,7 +37,10 @@ public unsafe class LaneTests
             rows[row].CopyTo(memory.Span[(row * stride)..]);
         }
 
-        var frame = new KernelFrame { Rows = memory.Pointer, RowStride = stride, Carried = Scratch.With(kernel.ScratchSlots).Carried };
+        var frame = new KernelFrame
+        {
+            Rows = memory.Pointer, RowStride = stride, Carried = Scratch.With(kernel.ScratchSlots).Carried,
+        };
         for (int first = 0; first < rows[0].Length; first += Kernel.Chunk)
         {
             kernel.Run(ref frame, null, first, Math.Min(Kernel.Chunk, rows[0].Length - first));
@@ -37,7 +56,9 @@ public unsafe class LaneTests
     public void Elementary_functions_agree_with_the_C_library()
     {
         var random = new Random(1);
-        var arguments = Enumerable.Range(0, 5000).Select(_ => (random.NextDouble() - 0.5) * Math.Pow(10, random.Next(-8, 4))).ToArray();
+        var arguments = Enumerable.Range(0, 5000)
+            .Select(_ => (random.NextDouble() - 0.5) * Math.Pow(10, random.Next(-8, 4)))
+            .ToArray();
         foreach (double x in arguments.Concat(Edges))
         {
             Close(Math.Exp(x), PortableMath.Exp(x), 1e-15);
@@ -52,7 +73,8 @@ public unsafe class LaneTests
             Assert.All([-3, 0, 0.5, 2.5, -1.7, 4], (double y) => Close(Math.Pow(x, y), PortableMath.Pow(x, y), 2e-14));
         }
 
-        Assert.Equal([1024, 0.001, 0, 1, -1], [PortableMath.Pow(2, 10), PortableMath.Pow(10, -3), PortableMath.Pow(0, 2.5), PortableMath.Pow(0, 0), PortableMath.Pow(-1, 301)]);
+        (double Base, double Exponent)[] powers = [(2, 10), (10, -3), (0, 2.5), (0, 0), (-1, 301)];
+        Assert.Equal([1024, 0.001, 0, 1, -1], powers.Select(power => PortableMath.Pow(power.Base, power.Exponent)));
     }
 
     [Theory]
@@ -61,11 +83,18 @@ public unsafe class LaneTests
     {
         var random = new Random(2);
         var pairs = Edges.SelectMany(a => Edges.Select(b => (a, b)))
-            .Concat(Enumerable.Range(0, 300).Select(_ => (a: 20 * random.NextDouble() - 5, b: 8 * random.NextDouble() - 4))).ToArray();
+            .Concat(Enumerable.Range(0, 300)
+                .Select(_ => (a: 20 * random.NextDouble() - 5, b: 8 * random.NextDouble() - 4)))
+            .ToArray();
         var operators = Enum.GetValues<Operator>();
         var kernel = KernelBuilder.Compile("operators", width, 2, k =>
             Assert.All(operators, op => k.Store(2 + (int)op, op.Apply(k.Load(0), k.Load(1), 7))));
-        double[][] rows = [[.. pairs.Select(p => p.a)], [.. pairs.Select(p => p.b)], .. operators.Select(_ => new double[pairs.Length])];
+        double[][] rows =
+        [
+            [.. pairs.Select(p => p.a)],
+            [.. pairs.Select(p => p.b)],
+            .. operators.Select(_ => new double[pairs.Length]),
+        ];
 
         Run(kernel, rows);
 
@@ -101,5 +130,7 @@ public unsafe class LaneTests
     }
 
     private static void Close(double expected, double actual, double relative) =>
-        Assert.True(expected.Equals(actual) || Math.Abs(expected - actual) <= relative * Math.Abs(expected) + 1e-320, $"{actual:R} is not {expected:R}");
+        Assert.True(
+            expected.Equals(actual) || Math.Abs(expected - actual) <= relative * Math.Abs(expected) + 1e-320,
+            $"{actual:R} is not {expected:R}");
 }

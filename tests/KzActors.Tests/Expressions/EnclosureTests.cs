@@ -7,7 +7,10 @@ public class EnclosureTests
     private static readonly Expr A = new Count(0), B = new Count(1);
 
     private static readonly Expr[] Leaves =
-        [A, B, Time.Now, Time.Now, A + B, A / (A + B), (A - B) / (A + B), A * B / (2 + B), 0, 1, -1, 2, 3, 0.5, -2, -1.5];
+        [
+            A, B, Time.Now, Time.Now, A + B, A / (A + B), (A - B) / (A + B), A * B / (2 + B),
+            0, 1, -1, 2, 3, 0.5, -2, -1.5,
+        ];
 
     [Fact]
     public void A_bound_contains_every_value_in_its_box()
@@ -34,7 +37,9 @@ public class EnclosureTests
                     double slack = 1e-9 * Math.Max(1, Math.Abs(value));
                     if (value < least.Value - slack || value > most.Value + slack)
                     {
-                        Assert.Fail($"{Show(expression)} is {value} at {x[0]}, {x[1]}, {t}, not in [{least.Value}, {most.Value}].");
+                        Assert.Fail(
+                            $"{Show(expression)} is {value} at {x[0]}, {x[1]}, {t}, "
+                            + $"not in [{least.Value}, {most.Value}].");
                     }
 
                     compared += most.Value < Interval.Unbounded ? 1 : 0;
@@ -66,7 +71,12 @@ public class EnclosureTests
 
     /// <summary>Null if anything that the value depends on is undefined or enormous.</summary>
     private static double? Evaluate(Expr expression, double[] counts, double time) => expression.Fold<double?>(
-        leaf => leaf switch { Count count => counts[count.Species], Constant constant => Sane(constant.Value), _ => time },
+        leaf => leaf switch
+        {
+            Count count => counts[count.Species],
+            Constant constant => Sane(constant.Value),
+            _ => time,
+        },
         (call, x) => x[0] is null ? null
             : call.Operator == Operator.If ? x[x[0] != 0 ? 1 : 2]
             : x[^1] is null ? null
@@ -78,6 +88,11 @@ public class EnclosureTests
         .Over(node => node is Count ? new Interval(0, 9, true, true) : null).High.Value;
 
     private static string Show(Expr expression) => expression.Fold(
-        leaf => leaf switch { Count count => "AB"[count.Species..][..1], Constant constant => $"{constant.Value}", _ => "t" },
+        leaf => leaf switch
+        {
+            Count count => "AB"[count.Species..][..1],
+            Constant constant => $"{constant.Value}",
+            _ => "t",
+        },
         (call, arguments) => $"{call.Operator}({string.Join(", ", arguments)})");
 }

@@ -7,9 +7,11 @@ public class LatticeTests
     [Fact]
     public void Sites_within_two_steps_have_different_colours()
     {
-        foreach (var lattice in Enumerable.Range(1, 8).SelectMany(_ => Enumerable.Range(1, 8), (x, y) => new Lattice([x, y, 5], Periodic: true)))
+        var sides = Enumerable.Range(1, 8);
+        foreach (var lattice in sides.SelectMany(_ => sides, (x, y) => new Lattice([x, y, 5], Periodic: true)))
         {
-            IEnumerable<int> Around(int site) => Enumerable.Range(0, 6).Select(face => lattice.Neighbour(site, face / 2, Lattice.StepOf(face)) ?? site);
+            IEnumerable<int> Around(int site) => Enumerable.Range(0, 6)
+                .Select(face => lattice.Neighbour(site, face / 2, Lattice.StepOf(face)) ?? site);
             for (int site = 0; site < lattice.Sites; site++)
             {
                 var near = Around(site).SelectMany(Around).Concat(Around(site)).Where(other => other != site);
@@ -25,14 +27,17 @@ public class LatticeTests
         var random = new Random(1);
         for (int trial = 0; trial < 200; trial++)
         {
-            var lattice = new Lattice([.. Enumerable.Range(0, 1 + trial % 3).Select(_ => random.Next(1, 7))], trial % 2 == 0);
+            var lattice = new Lattice(
+                [.. Enumerable.Range(0, 1 + trial % 3).Select(_ => random.Next(1, 7))], trial % 2 == 0);
             var partition = new Partition(lattice, [.. lattice.Size.Select(_ => random.Next(1, 8))]);
             List<int> covered = [];
             for (int block = 0; block < partition.Blocks; block++)
             {
                 var (region, geometry) = (partition.CellsOf(block, 1), new BlockGeometry(partition, block, 3));
                 int[] sites = [.. Enumerable.Range(0, region.Cells).Select(n => region[n])];
-                Assert.Equal(sites, Enumerable.Range(0, region.Cells).Select(n => geometry.SiteOf(geometry.Interior[3 * n + 2])));
+                var interior = Enumerable.Range(0, region.Cells)
+                    .Select(n => geometry.SiteOf(geometry.Interior[3 * n + 2]));
+                Assert.Equal(sites, interior);
                 Assert.All(geometry.Ghosts, ghost => Assert.True(ghost.First >= 0 && ghost.End <= geometry.Length));
                 covered.AddRange(sites);
             }

@@ -19,8 +19,10 @@ public class ExactDistributionTests
         var equation = new MasterEquation();
         foreach (int i in new[] { 0, 1, 2 })
         {
-            equation.With((_, t) => i == 0 ? 2 * (1 + Math.Sin(25 * t)) : 0, i, 1).With((x, _) => x[i] * (x[i] - 1.0), i, -2);
-            equation.With((x, t) => x[i] * (0.2 + t), i, -1, (i + 1) % 3, 1).With((x, t) => x[i] * (0.2 + t), i, -1, (i + 2) % 3, 1);
+            equation.With((_, t) => i == 0 ? 2 * (1 + Math.Sin(25 * t)) : 0, i, 1)
+                .With((x, _) => x[i] * (x[i] - 1.0), i, -2);
+            equation.With((x, t) => x[i] * (0.2 + t), i, -1, (i + 1) % 3, 1)
+                .With((x, t) => x[i] * (0.2 + t), i, -1, (i + 2) % 3, 1);
         }
 
         Check(equation.Solve([3, 0, 0], 0, 1, most: 16), margin, "size = 3", """
@@ -40,14 +42,18 @@ public class ExactDistributionTests
         var equation = new MasterEquation();
         foreach (int i in new[] { 0, 1 })
         {
-            equation.With((x, t) => 2 * (1 + Math.Cos(9 * t)) * x[2 + i] * x[1 - i] / (x[1 - i] + x[3 - i]), i, 1, 2 + i, -1);
+            equation.With(
+                (x, t) => 2 * (1 + Math.Cos(9 * t)) * x[2 + i] * x[1 - i] / (x[1 - i] + x[3 - i]), i, 1, 2 + i, -1);
             equation.With((x, _) => 1.5 * x[i], i, -1, 2 + i, 1).With((x, _) => x[2 + i] * 0.3, 2 + i, 1);
         }
 
         Check(equation.Solve([2, 0, 1, 2], 0, 1, most: 15), margin, "size = 2", """
             species { A.initial = "2 - 2 * site.x", B.initial = "1 + site.x" }
             reactions {
-              copy { change { A = 1, B = -1 }, rate = "(1 + cos(9 * t)) * B * neighbour.A / (neighbour.A + neighbour.B)" }
+              copy {
+                change { A = 1, B = -1 }
+                rate = "(1 + cos(9 * t)) * B * neighbour.A / (neighbour.A + neighbour.B)"
+              }
               flip { change { A = -1, B = 1 }, rate = "1.5 * A" }
               grow { change { B = 1 }, rate = "0.3 * B" }
             }
@@ -77,7 +83,9 @@ public class ExactDistributionTests
         var equation = new MasterEquation();
         foreach (int i in new[] { 0, 1, 2 })
         {
-            equation.With((_, _) => 1.5, i, 1).With((x, _) => x[i], i, -1, (i + 1) % 3, 1).With((x, _) => x[i], i, -1, (i + 2) % 3, 1);
+            equation.With((_, _) => 1.5, i, 1)
+                .With((x, _) => x[i], i, -1, (i + 1) % 3, 1)
+                .With((x, _) => x[i], i, -1, (i + 2) % 3, 1);
         }
 
         static void Burst(int[] x) => x.Select(count => count >= 4 ? 0 : count).ToArray().CopyTo(x, 0);
@@ -92,7 +100,8 @@ public class ExactDistributionTests
     public void The_comparison_notices_a_rate_that_is_five_per_cent_off()
     {
         var solved = new MasterEquation().With((_, _) => 2.1, 0, 1).Solve([0], 0, 1, most: 20);
-        var outcome = Simulate(null, "size = 1", "species.A.initial = 0\nreactions.make { change { A = 1 }, rate = 2 }");
+        var outcome = Simulate(
+            null, "size = 1", "species.A.initial = 0\nreactions.make { change { A = 1 }, rate = 2 }");
         Assert.InRange(Statistics.Significance(solved, States(outcome)), 0, 1e-10);
     }
 
@@ -100,11 +109,14 @@ public class ExactDistributionTests
     {
         var outcome = Simulate(margin, lattice, model);
         Statistics.Follows(solved, States(outcome));
-        Assert.True(margin is null || outcome.Escapes > (margin == 0 ? Replicas / 10 : 0), $"Only {outcome.Escapes} escapes.");
+        Assert.True(
+            margin is null || outcome.Escapes > (margin == 0 ? Replicas / 10 : 0), $"Only {outcome.Escapes} escapes.");
     }
 
     private static Outcome Simulate(int? margin, string lattice, string model) =>
-        new Rig($"model {{ {model} }}\nlattice {{ {lattice} }}\nreplicas = {Replicas}\nmethod = exact\ntime {{ start = 0, end = 1, sample = 1 }}")
+        new Rig(
+            $"model {{ {model} }}\nlattice {{ {lattice} }}\nreplicas = {Replicas}\n"
+            + "method = exact\ntime { start = 0, end = 1, sample = 1 }")
         {
             Shape = [2],
             Tuning = new Tuning(margin),
@@ -114,6 +126,8 @@ public class ExactDistributionTests
     {
         Assert.Null(outcome.Fault);
         double[] last = [.. outcome.Samples[^1].SelectMany(field => field)];
-        return [.. Enumerable.Range(0, Replicas).Select(lane => MasterEquation.Key(Enumerable.Range(0, last.Length / Replicas).Select(n => last[n * Replicas + lane])))];
+        string StateOf(int lane) =>
+            MasterEquation.Key(Enumerable.Range(0, last.Length / Replicas).Select(n => last[n * Replicas + lane]));
+        return [.. Enumerable.Range(0, Replicas).Select(StateOf)];
     }
 }

@@ -2,7 +2,9 @@ using MathNet.Numerics;
 
 namespace KzActors.Tests.Stepping;
 
-/// <summary>Kinds of model that simulators get wrong, against their analytic answers. A leap may be off by half a per cent.</summary>
+/// <summary>
+/// Kinds of model that simulators get wrong, against their analytic answers. A leap may be off by half a per cent.
+/// </summary>
 public class HardModelTests
 {
     private const int Replicas = 2000;
@@ -27,7 +29,8 @@ public class HardModelTests
                 ("1 / sqrt(t + 1e-6)", 2 * Math.Sqrt(4 + 1e-6) - 2e-3),
             ];
             var data = new TheoryData<string, double, string, double>();
-            foreach (var (method, (rate, integral)) in Methods.SelectMany(_ => sources, (method, source) => (method, source)))
+            var cases = Methods.SelectMany(_ => sources, (method, source) => (method, source));
+            foreach (var (method, (rate, integral)) in cases)
             {
                 data.Add((string)method[0], (double)method[1], rate, integral);
             }
@@ -41,7 +44,8 @@ public class HardModelTests
     [MemberData(nameof(Sources))]
     public void A_source_that_varies_in_time_gives_its_integral(string method, double n, string rate, double integral)
     {
-        var outcome = Run(method, n, $"species.A.initial = 0, reactions.make {{ change.A = 1, rate = \"n * ({rate})\" }}");
+        var outcome = Run(
+            method, n, $"species.A.initial = 0, reactions.make {{ change.A = 1, rate = \"n * ({rate})\" }}");
         Check(method, n * integral, n * integral, outcome.Counts("A"));
     }
 
@@ -49,7 +53,11 @@ public class HardModelTests
     [MemberData(nameof(Methods))]
     public void A_hop_rate_that_varies_from_a_negative_start(string method, double n)
     {
-        var outcome = Run(method, n, "species.A { initial = \"n * (site.x == 0)\", hop = \"0.3 * t^2\" }", "lattice.size = 2, time { start = -1, end = 1 }");
+        var outcome = Run(
+            method,
+            n,
+            "species.A { initial = \"n * (site.x == 0)\", hop = \"0.3 * t^2\" }",
+            "lattice.size = 2, time { start = -1, end = 1 }");
         double home = (1 + Math.Exp(-4 * 0.2)) / 2;
         Check(method, n * home, n * home * (1 - home), outcome.Counts("A"));
     }
@@ -58,7 +66,11 @@ public class HardModelTests
     [MemberData(nameof(Methods))]
     public void A_span_that_is_a_multiple_of_the_sample_only_up_to_rounding(string method, double n)
     {
-        var outcome = Run(method, n, "species.A.initial = 0, reactions.make { change.A = 1, rate = n }", "time { start = 0.1, end = \"0.1 * 7\", sample = 0.1 }");
+        var outcome = Run(
+            method,
+            n,
+            "species.A.initial = 0, reactions.make { change.A = 1, rate = n }",
+            "time { start = 0.1, end = \"0.1 * 7\", sample = 0.1 }");
         Assert.Equal(7, outcome.Samples.Count);
         Check(method, 0.6 * n, 0.6 * n, outcome.Counts("A"));
     }
@@ -67,7 +79,11 @@ public class HardModelTests
     [MemberData(nameof(Methods))]
     public void Extinction_leaves_nothing_to_do(string method, double n)
     {
-        var outcome = Run(method, n, "species.A.initial = n, reactions.die { change.A = -1, rate = A }", "time { end = 60, sample = 2 }");
+        var outcome = Run(
+            method,
+            n,
+            "species.A.initial = n, reactions.die { change.A = -1, rate = A }",
+            "time { end = 60, sample = 2 }");
         Check(method, n * Math.Exp(-2), n * Math.Exp(-2) * (1 - Math.Exp(-2)), outcome.Counts("A", sample: 1));
         Assert.All(outcome.Counts("A"), count => Assert.Equal(0, count));
     }
@@ -90,9 +106,15 @@ public class HardModelTests
     [InlineData("exact"), InlineData("auto")]
     public void A_reaction_of_fifth_order(string method)
     {
-        var outcome = Run(method, 12, "species.A.initial = n, reactions.five { change.A = -5, rate = \"A * (A-1) * (A-2) * (A-3) * (A-4) / 1e4\" }");
-        double first = 9.504, second = 0.252, stays = Math.Exp(-4 * first), once = first / (first - second) * (Math.Exp(-4 * second) - stays);
-        Statistics.Follows(new Dictionary<double, double> { [12] = stays, [7] = once, [2] = 1 - stays - once }, outcome.Counts("A"));
+        var outcome = Run(
+            method,
+            12,
+            "species.A.initial = n, "
+            + "reactions.five { change.A = -5, rate = \"A * (A-1) * (A-2) * (A-3) * (A-4) / 1e4\" }");
+        double first = 9.504, second = 0.252, stays = Math.Exp(-4 * first);
+        double once = first / (first - second) * (Math.Exp(-4 * second) - stays);
+        var expected = new Dictionary<double, double> { [12] = stays, [7] = once, [2] = 1 - stays - once };
+        Statistics.Follows(expected, outcome.Counts("A"));
     }
 
     [Theory]
@@ -119,7 +141,8 @@ public class HardModelTests
             """, "lattice.size = 21, replicas = 500");
         foreach (int distance in new[] { 0, 1, 4 })
         {
-            double mean = n * Integrate.OnClosedInterval(s => Math.Exp(-s) * SpecialFunctions.BesselI(distance, s), 0, 4);
+            double mean =
+                n * Integrate.OnClosedInterval(s => Math.Exp(-s) * SpecialFunctions.BesselI(distance, s), 0, 4);
             Check(method, mean, mean, outcome.Counts("A", 10 + distance));
         }
     }
@@ -128,7 +151,11 @@ public class HardModelTests
     [InlineData("exact", 1 << 24), InlineData("exact", 1e15), InlineData("auto", 1L << 31), InlineData("leap", 1e15)]
     public void Single_particles_count_in_a_huge_population(string method, double n)
     {
-        var outcome = Run(method, n, "species.A.initial = n, reactions { make { change.A = 1, rate = 3 }, die { change.A = -1, rate = \"A / n\" } }");
+        var outcome = Run(
+            method,
+            n,
+            "species.A.initial = n, "
+            + "reactions { make { change.A = 1, rate = 3 }, die { change.A = -1, rate = \"A / n\" } }");
         Statistics.HasMoments(8, 16, [.. outcome.Counts("A").Select(count => count - n)]);
     }
 
@@ -139,7 +166,8 @@ public class HardModelTests
     {
         var outcome = Run(method, 0, $$"""
             species { F.initial = 0, R.initial = 0 }
-            reactions { fast { change.F = {{(fast == "1e9" ? 1 : -1)}}, rate = "{{fast}}" }, rare { change { R = 1, F = 3 }, rate = 1 } }
+            reactions.fast { change.F = {{(fast == "1e9" ? 1 : -1)}}, rate = "{{fast}}" }
+            reactions.rare { change { R = 1, F = 3 }, rate = 1 }
             """);
         Statistics.HasMoments(4, 4, outcome.Counts("R"));
     }
@@ -185,7 +213,12 @@ public class HardModelTests
     [Fact]
     public void Two_models_at_once_do_not_affect_each_other()
     {
-        string[] models = ["species.A.initial = 50, reactions.r { change.A = -1, rate = \"0.2 * A\" }", "species.A.initial = 50, reactions.r { change.A = -1, rate = \"0.7 * A\" }", "species.A.initial = 1, reactions.r { change.A = 2, rate = \"t + A^0.5\" }"];
+        string[] models =
+        [
+            "species.A.initial = 50, reactions.r { change.A = -1, rate = \"0.2 * A\" }",
+            "species.A.initial = 50, reactions.r { change.A = -1, rate = \"0.7 * A\" }",
+            "species.A.initial = 1, reactions.r { change.A = 2, rate = \"t + A^0.5\" }",
+        ];
         byte[][] alone = [.. models.Select(model => Run("auto", 0, model).Result!)];
         Assert.Equal(alone, models.AsParallel().AsOrdered().Select(model => Run("auto", 0, model).Result!));
     }

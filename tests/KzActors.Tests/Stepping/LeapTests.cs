@@ -4,7 +4,9 @@ namespace KzActors.Tests.Stepping;
 
 public class LeapTests
 {
-    /// <summary>With 10^13 particles the noise is far below the step's error, so the order can be read off one replica.</summary>
+    /// <summary>
+    /// With 10^13 particles the noise is far below the step's error, so the order can be read off one replica.
+    /// </summary>
     [Fact]
     public void The_mean_converges_at_second_order()
     {
@@ -26,7 +28,9 @@ public class LeapTests
         Assert.All([0, 1], n => Assert.InRange((values[n] - values[n + 1]) / (values[n + 1] - values[n + 2]), 3.5, 8));
     }
 
-    /// <summary>For linear decay at rate 1 the scheme's stationary variance is known: it differs from Poisson's at order h².</summary>
+    /// <summary>
+    /// For linear decay at rate 1 the scheme's stationary variance is known: it differs from Poisson's at order h².
+    /// </summary>
     [Theory]
     [InlineData(1.0), InlineData(0.5), InlineData(0.25)]
     public void The_variance_has_the_second_order_error_of_the_method(double h)
@@ -36,7 +40,8 @@ public class LeapTests
               species.A.initial = 1e6
               reactions { make { change.A = 1, rate = 1e6 }, decay { change.A = -1, rate = A } }
             }
-            lattice.size = 1, replicas = 50000, method = leap, leap.step = {{h}}, time { start = 0, end = 8, sample = 8 }
+            lattice.size = 1, replicas = 50000, method = leap, leap.step = {{h}}
+            time { start = 0, end = 8, sample = 8 }
             """).Counts("A");
         Statistics.HasMoments(1e6, 1e6 * h * (1 + (1 - h) * (1 - h)) / (1 - Math.Pow(1 - h + h * h / 2, 2)), counts);
     }
@@ -53,7 +58,8 @@ public class LeapTests
                 split { change { A = 2, B = -1 }, rate = "2 * B" }
               }
             }
-            lattice { {{lattice}} }, replicas = 50, method = leap, leap.step = 1, time { start = 0, end = 40, sample = 1 }
+            lattice { {{lattice}} }, replicas = 50, method = leap, leap.step = 1
+            time { start = 0, end = 40, sample = 1 }
             """);
         Assert.Null(outcome.Fault);
         Assert.InRange(outcome.Statistics.Overshoots, 1000, long.MaxValue);
@@ -61,7 +67,9 @@ public class LeapTests
         {
             Assert.All(sample.SelectMany(field => field), count => Assert.True(count >= 0 && double.IsInteger(count)));
             Assert.All(Enumerable.Range(0, 50), lane =>
-                Assert.Equal(30, Enumerable.Range(0, 6).Sum(site => sample[0][site * 50 + lane] + 2 * sample[1][site * 50 + lane])));
+                Assert.Equal(
+                    30,
+                    Enumerable.Range(0, 6).Sum(site => sample[0][site * 50 + lane] + 2 * sample[1][site * 50 + lane])));
         }
     }
 
@@ -73,7 +81,8 @@ public class LeapTests
             lattice.size = 41, replicas = 4000, method = leap, leap.step = 2, time { start = 0, end = 8, sample = 8 }
             """);
         double[][] counts = [.. Enumerable.Range(0, 41).Select(site => outcome.Counts("A", site))];
-        Statistics.HasMean(20, [.. Enumerable.Range(0, 4000).Select(lane => Enumerable.Range(0, 41).Sum(site => site * counts[site][lane]))]);
+        double Moment(int lane) => Enumerable.Range(0, 41).Sum(site => site * counts[site][lane]);
+        Statistics.HasMean(20, [.. Enumerable.Range(0, 4000).Select(Moment)]);
     }
 
     [Fact]
@@ -86,7 +95,9 @@ public class LeapTests
         Assert.All(counts, count => Assert.Equal(3000, count));
     }
 
-    /// <summary>At the start nothing is there to react, so nothing in the rates warns of the fast reaction to come.</summary>
+    /// <summary>
+    /// At the start nothing is there to react, so nothing in the rates warns of the fast reaction to come.
+    /// </summary>
     [Fact]
     public void The_step_follows_a_system_that_stiffens_from_nothing()
     {

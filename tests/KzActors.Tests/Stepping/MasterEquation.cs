@@ -1,6 +1,8 @@
 namespace KzActors.Tests.Stepping;
 
-/// <summary>Solves a small master equation by Runge-Kutta. Its rates are written in C#, so it shares nothing with the engine.</summary>
+/// <summary>
+/// Solves a small master equation by Runge-Kutta. Its rates are written in C#, so it shares nothing with the engine.
+/// </summary>
 internal sealed class MasterEquation
 {
     private readonly List<(int[] Change, Func<int[], double, double> Rate)> _jumps = [];
@@ -16,7 +18,8 @@ internal sealed class MasterEquation
 
     /// <param name="most">States with more particles than this in all are left out.</param>
     /// <param name="settle">Changes a state at once when it is entered.</param>
-    public Dictionary<string, double> Solve(int[] initial, double start, double end, int most, Action<int[]>? settle = null)
+    public Dictionary<string, double> Solve(
+        int[] initial, double start, double end, int most, Action<int[]>? settle = null)
     {
         const int Steps = 500;
         List<int[]> states = [initial];
@@ -47,7 +50,11 @@ internal sealed class MasterEquation
             foreach (var (from, to, rate) in links)
             {
                 double flow = Math.Max(rate(states[from], t), 0) * (p[from] + along * k[from]);
-                (slope[from], slope[to]) = from == to ? (slope[from], slope[to]) : (slope[from] - flow, slope[to] + flow);
+                if (from != to)
+                {
+                    slope[from] -= flow;
+                    slope[to] += flow;
+                }
             }
 
             return slope;

@@ -23,7 +23,9 @@ public class NoiseTests
     public void Waiting_times_are_right_to_two_parts_in_a_million()
     {
         var random = new Random(1);
-        foreach (double u in Enumerable.Range(0, 10_000).Select(n => Math.Exp(-36 * Math.Pow(random.NextDouble(), 1 + n % 8))).Where(u => u < 1))
+        var uniforms = Enumerable.Range(0, 10_000)
+            .Select(n => Math.Exp(-36 * Math.Pow(random.NextDouble(), 1 + n % 8)));
+        foreach (double u in uniforms.Where(u => u < 1))
         {
             Assert.InRange(RandomStream.MinusLog(u).Value / -Math.Log(u), 1 - 2e-6, 1 + 2e-6);
         }
@@ -34,7 +36,8 @@ public class NoiseTests
     /// sample could reach.
     /// </summary>
     [Theory]
-    [InlineData(1e-12), InlineData(1e-6), InlineData(0.01), InlineData(0.7), InlineData(3), InlineData(7.999), InlineData(8)]
+    [InlineData(1e-12), InlineData(1e-6), InlineData(0.01), InlineData(0.7)]
+    [InlineData(3), InlineData(7.999), InlineData(8)]
     [InlineData(11), InlineData(30), InlineData(70), InlineData(90), InlineData(1e3), InlineData(2e5), InlineData(1e9)]
     public void Poisson_counts_sit_at_their_probabilities(double mean)
     {
@@ -46,7 +49,9 @@ public class NoiseTests
                 .Select(u => (ulong)(u * (1L << 52)) << 12),
         ];
         double[] counts = [.. bits.Select(BitConverter.UInt64BitsToDouble)];
-        LaneTests.Run(KernelBuilder.Compile("test", Kernel.NativeWidth, 2, k => k.Store(0, Poisson.Quantile(k, k.Load(1), k.Load(0)))), counts, [.. bits.Select(_ => mean)]);
+        var quantile = KernelBuilder.Compile(
+            "test", Kernel.NativeWidth, 2, k => k.Store(0, Poisson.Quantile(k, k.Load(1), k.Load(0))));
+        LaneTests.Run(quantile, counts, [.. bits.Select(_ => mean)]);
 
         var (lowest, atMost, above) = Distribution(mean);
         foreach (var (u, count) in bits.Select(b => (double)(b >> 12 | 1) / (1L << 52)).Zip(counts))

@@ -9,7 +9,9 @@ using KzActors.Stepping.Planning;
 
 namespace KzActors.Tests.Stepping;
 
-/// <summary>Runs one batch on one thread without Akka, delivering messages in a seeded random order, and keeps every sample.</summary>
+/// <summary>
+/// Runs one batch on one thread without Akka, delivering messages in a seeded random order, and keeps every sample.
+/// </summary>
 internal sealed record Rig(string Text)
 {
     /// <summary>Null is the whole lattice.</summary>
@@ -32,10 +34,13 @@ internal sealed record Rig(string Text)
     public Outcome Run()
     {
         var point = SweepReader.ReadText(Text).PointAt(0);
-        var (lattice, batch, random) = (point.Sweep.Lattice, Batch ?? new(0, 0, point.Sweep.Replicas), new Random(Seed));
+        var lattice = point.Sweep.Lattice;
+        var batch = Batch ?? new(0, 0, point.Sweep.Replicas);
+        var random = new Random(Seed);
         var (engine, outcome) = (new Engine(point, Width), new Outcome(point, batch.Replicas));
         byte[]? checkpoint = null;
-        for (var shape = Shape ?? [.. lattice.Size]; ; shape = [.. lattice.Size.Select(size => random.Next(1, size + 1))])
+        int[] RandomShape() => [.. lattice.Size.Select(size => random.Next(1, size + 1))];
+        for (var shape = Shape ?? [.. lattice.Size]; ; shape = RandomShape())
         {
             var partition = new Partition(lattice, [.. shape]);
             var conductor = new Conductor(engine, partition, batch, checkpoint, Tuning)
@@ -45,7 +50,8 @@ internal sealed record Rig(string Text)
             var network = new Network(engine, partition, batch, conductor, random);
 
             // A restored batch spends its first order on a survey.
-            for (int orders = checkpoint is null ? 1 : 2; conductor is { Result: null, Fault: null } && (!Restarts || orders-- > 0);)
+            int orders = checkpoint is null ? 1 : 2;
+            while (conductor is { Result: null, Fault: null } && (!Restarts || orders-- > 0))
             {
                 network.Carry(conductor.Issue());
             }
@@ -53,7 +59,9 @@ internal sealed record Rig(string Text)
             outcome.Escapes += conductor.Statistics.Escapes;
             if (conductor is not { Result: null, Fault: null })
             {
-                (outcome.Result, outcome.Fault, outcome.Statistics) = (conductor.Result?.ToBytes(), conductor.Fault, conductor.Statistics);
+                outcome.Result = conductor.Result?.ToBytes();
+                outcome.Fault = conductor.Fault;
+                outcome.Statistics = conductor.Statistics;
                 return outcome;
             }
 
@@ -73,8 +81,10 @@ internal sealed record Rig(string Text)
         public Network(Engine engine, Partition partition, Batch batch, Conductor conductor, Random random)
         {
             (_conductor, _random) = (conductor, random);
-            var seating = new Seating(new LatticeJob(engine.Kinetics.Point, default, partition.Shape, Threads: random.Next(1, 4)));
-            _blocks = [.. Enumerable.Range(0, partition.Blocks).Select(n => new Block(engine, partition, n, batch.Replicas, seating.LeadingFaces(n), Send))];
+            var job = new LatticeJob(engine.Kinetics.Point, default, partition.Shape, Threads: random.Next(1, 4));
+            var seating = new Seating(job);
+            Block Create(int n) => new(engine, partition, n, batch.Replicas, seating.LeadingFaces(n), Send);
+            _blocks = [.. Enumerable.Range(0, partition.Blocks).Select(Create)];
             foreach (var (index, block) in _blocks.Index())
             {
                 if (conductor.StateOf(index) is { } state)
@@ -111,7 +121,8 @@ internal sealed record Rig(string Text)
 
         private void Send(Halo halo)
         {
-            var (block, wire) = (_blocks[halo.Block], _wires.GetValueOrDefault((halo.Block, halo.Face)) ?? (_wires[(halo.Block, halo.Face)] = []));
+            var block = _blocks[halo.Block];
+            var wire = _wires.GetValueOrDefault((halo.Block, halo.Face)) ?? (_wires[(halo.Block, halo.Face)] = []);
             wire.Enqueue(halo);
             _pending.Add(() =>
             {
@@ -160,5 +171,9 @@ internal sealed class Outcome(Point point, int replicas)
     }
 
     /// <summary>Every count that one replica went through.</summary>
-    public double[] Path(int lane) => [.. Samples.SelectMany(sample => sample).SelectMany(field => field.Where((_, cell) => cell % replicas == lane))];
+    public double[] Path(int lane) =>
+    [
+        .. Samples.SelectMany(sample => sample)
+            .SelectMany(field => field.Where((_, cell) => cell % replicas == lane)),
+    ];
 }

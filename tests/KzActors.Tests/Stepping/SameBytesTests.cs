@@ -23,16 +23,23 @@ public class SameBytesTests
 
     private static readonly Dictionary<string, string> Sweeps = new()
     {
-        ["opinion, exact"] = "model = opinion\nparameters.N = 30\nmethod = exact\nlattice.size = 11\ntime { start = -3, end = 6, sample = 1 }",
+        ["opinion, exact"] = "model = opinion\nparameters.N = 30\nmethod = exact\nlattice.size = 11\n"
+            + "time { start = -3, end = 6, sample = 1 }",
         ["evolution, exact, closed"] =
-            "model = evolution\nparameters.Omega = 60\nmethod = exact\nlattice { size = [4, 3], boundary = closed }\ntime { start = -2, end = 3, sample = 2 }",
-        ["cells, leap, 3D"] = "model = cells\nparameters.V = 40\nmethod = leap\nlattice.size = [3, 2, 4]\ntime { start = 0, end = 9, sample = 3 }",
-        ["cells, exact, 3D"] = "model = cells\nparameters.V = 3\nmethod = exact\nlattice.size = [2, 4, 3]\ntime { start = 0, end = 4, sample = 1 }",
-        ["cells, overshooting"] = "model = cells\nparameters.V = 1\nmethod = leap\nleap.step = 1.5\nlattice.size = [5, 1, 2]\ntime { start = 0, end = 30, sample = 3 }",
-        ["growth, auto"] = "model = growth\nparameters.mu = 0.1\nlattice.size = 13\ntime { start = 0, end = 70, sample = 1 }",
+            "model = evolution\nparameters.Omega = 60\nmethod = exact\n"
+            + "lattice { size = [4, 3], boundary = closed }\ntime { start = -2, end = 3, sample = 2 }",
+        ["cells, leap, 3D"] = "model = cells\nparameters.V = 40\nmethod = leap\nlattice.size = [3, 2, 4]\n"
+            + "time { start = 0, end = 9, sample = 3 }",
+        ["cells, exact, 3D"] = "model = cells\nparameters.V = 3\nmethod = exact\nlattice.size = [2, 4, 3]\n"
+            + "time { start = 0, end = 4, sample = 1 }",
+        ["cells, overshooting"] = "model = cells\nparameters.V = 1\nmethod = leap\nleap.step = 1.5\n"
+            + "lattice.size = [5, 1, 2]\ntime { start = 0, end = 30, sample = 3 }",
+        ["growth, auto"] = "model = growth\nparameters.mu = 0.1\nlattice.size = 13\n"
+            + "time { start = 0, end = 70, sample = 1 }",
         ["cells, to freeze-out"] = "model = cells\nparameters { V = 300, mu = 0.05 }\nmethod = leap\nlattice.size = 8",
         ["crowd, exact"] = Crowd + "\nmethod = exact\nlattice.size = [5, 2]\ntime { start = 0, end = 2, sample = 1 }",
-        ["crowd, leap, closed"] = Crowd + "\nmethod = leap\nlattice { size = 7, boundary = closed }\ntime { start = 0, end = 3, sample = 1 }",
+        ["crowd, leap, closed"] = Crowd + "\nmethod = leap\nlattice { size = 7, boundary = closed }\n"
+            + "time { start = 0, end = 3, sample = 1 }",
     };
 
     public static TheoryData<string> Cases => [.. Sweeps.Keys];
@@ -46,7 +53,8 @@ public class SameBytesTests
         Assert.Null(whole.Fault);
         for (int trial = 0; trial < 9; trial++)
         {
-            int first = random.Next(whole.Replicas), count = trial < 3 ? whole.Replicas - first : random.Next(1, whole.Replicas - first + 1);
+            int first = random.Next(whole.Replicas);
+            int count = trial < 3 ? whole.Replicas - first : random.Next(1, whole.Replicas - first + 1);
             var part = (rig with
             {
                 Shape = [.. whole.Point.Sweep.Lattice.Size.Select(size => trial == 0 ? 1 : random.Next(1, size + 1))],
@@ -56,7 +64,9 @@ public class SameBytesTests
             }).Run();
 
             // A replica that has frozen out is observed no further.
-            int length = whole.Point.Sweep.Time.StopsAtFreezeOut ? 50 * 2 * whole.Point.Sweep.Lattice.Sites : int.MaxValue;
+            int length = whole.Point.Sweep.Time.StopsAtFreezeOut
+                ? 50 * 2 * whole.Point.Sweep.Lattice.Sites
+                : int.MaxValue;
             for (int lane = 0; lane < count; lane++)
             {
                 Assert.Equal(whole.Path(first + lane).Take(length), part.Path(lane).Take(length));
@@ -81,7 +91,8 @@ public class SameBytesTests
         var rig = RigFor(name) with { Tuning = new Tuning(Margin: 1), Batch = new Batch(0, 0, 3) };
         var whole = rig.Run();
         Assert.InRange(whole.Escapes, 5, long.MaxValue);
-        Assert.Equal(whole.Result!, (rig with { Shape = [.. whole.Point.Sweep.Lattice.Size.Select(_ => 1)] }).Run().Result!);
+        var oneSiteEach = rig with { Shape = [.. whole.Point.Sweep.Lattice.Size.Select(_ => 1)] };
+        Assert.Equal(whole.Result!, oneSiteEach.Run().Result!);
         Assert.Equal(whole.Result!, (rig with { Restarts = true }).Run().Result!);
     }
 
@@ -99,7 +110,8 @@ public class SameBytesTests
     {
         var rig = RigFor(name);
         Outcome[] runs = [rig.Run(), (rig with { Text = rig.Text + "\nseed = 2" }).Run()];
-        string[] paths = [.. runs.SelectMany(run => Enumerable.Range(0, run.Replicas).Select(lane => MasterEquation.Key(run.Path(lane))))];
+        var trajectories = runs.SelectMany(run => Enumerable.Range(0, run.Replicas).Select(run.Path));
+        string[] paths = [.. trajectories.Select(path => MasterEquation.Key(path))];
         Assert.Equal(paths.Length, paths.Distinct().Count());
     }
 

@@ -34,7 +34,9 @@ internal sealed class Block
     private IEnumerator<Pause>? _work;
     private Order? _order;
 
-    /// <param name="leadingFaces">The faces at which this block speaks first in exact simulation. One end or both must.</param>
+    /// <param name="leadingFaces">
+    /// The faces at which this block speaks first in exact simulation. One end or both must.
+    /// </param>
     public Block(Engine engine, Partition partition, int index, int lanes, int leadingFaces, Action<Halo> send)
     {
         (_kinetics, _index, _leadingFaces) = (engine.Kinetics, index, leadingFaces);
@@ -79,7 +81,9 @@ internal sealed class Block
 
     public void Accept(Halo halo) => _links.Accept(halo);
 
-    /// <summary>Works until a neighbour is needed or the turn is over. Returns the report if the order is done.</summary>
+    /// <summary>
+    /// Works until a neighbour is needed or the turn is over. Returns the report if the order is done.
+    /// </summary>
     public Report? Advance()
     {
         if (_work!.MoveNext())
@@ -90,7 +94,12 @@ internal sealed class Block
         _work = null;
         int samples = _order!.Stretches.Count(stretch => stretch.Slice.Sample != Slice.NoSample);
         return new Report(
-            _index, [.. _samples.Take(samples)], _surveyor.Readings, [.. _cells.Alarms.OfType<Alarm>()], _order.Export ? Export(null) : null, Effort);
+            _index,
+            [.. _samples.Take(samples)],
+            _surveyor.Readings,
+            [.. _cells.Alarms.OfType<Alarm>()],
+            _order.Export ? Export(null) : null,
+            Effort);
     }
 
     private IEnumerable<Pause> Work(Order order)
@@ -167,9 +176,11 @@ internal sealed class Block
 
     private string Impossible(int cell)
     {
-        var (species, value) = _kinetics.Model.Species.Select((species, field) => (species, Value: _cells[Rows.Field(field)][cell]))
+        var (species, value) = _kinetics.Model.Species
+            .Select((species, field) => (species, Value: _cells[Rows.Field(field)][cell]))
             .First(field => Kinetics.CanHold(field.species, field.Value).Known == false);
-        return $"'{species.Name}' is {Propensities.Text(value)}{(species.IsCount ? ", but a count must be from 0 to 2^50," : "")}";
+        string rule = species.IsCount ? ", but a count must be from 0 to 2^50," : "";
+        return $"'{species.Name}' is {Propensities.Text(value)}{rule}";
     }
 
     /// <summary>The moment is the last one inside the stretch, since its sample is not to be trusted.</summary>

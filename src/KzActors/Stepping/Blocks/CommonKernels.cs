@@ -22,13 +22,16 @@ internal sealed class CommonKernels
         Settle = Define("settle", RecordSettle);
         Measure = Define("measure", RecordMeasure);
         GaugeLeaping = Define("gauge leaping", k => Readings(k, Gauges.ForLeaping(Site(k), k.Uniform(1))));
-        GaugeExact = Define("gauge exact", k => Readings(k, Gauges.ForExact(Site(k), k.Uniform(1), n => k.Uniform(FirstDrive + n))));
+        GaugeExact = Define(
+            "gauge exact", k => Readings(k, Gauges.ForExact(Site(k), k.Uniform(1), n => k.Uniform(FirstDrive + n))));
     }
 
     /// <summary>Uniform: the time.</summary>
     public Lazy<Kernel> Initialise { get; }
 
-    /// <summary>Uniforms: the steps taken, and the latest time. Collects faults, and leaves their numbers in scratch.</summary>
+    /// <summary>
+    /// Uniforms: the steps taken, and the latest time. Collects faults, and leaves their numbers in scratch.
+    /// </summary>
     public Lazy<Kernel> Settle { get; }
 
     /// <summary>Uniform: the time. Collects cells with a value that their species cannot hold.</summary>
@@ -40,7 +43,8 @@ internal sealed class CommonKernels
     /// <summary>Uniforms: a time, the margin, and the drives. Leaves the readings in scratch.</summary>
     public Lazy<Kernel> GaugeExact { get; }
 
-    private Lazy<Kernel> Define(string name, Action<KernelBuilder> record) => new(() => KernelBuilder.Compile(name, _width, 1, record));
+    private Lazy<Kernel> Define(string name, Action<KernelBuilder> record) =>
+        new(() => KernelBuilder.Compile(name, _width, 1, record));
 
     private Surroundings Site(KernelBuilder k) => _rows.Surroundings(k.Load, k.Uniform(0));
 
@@ -81,7 +85,8 @@ internal sealed class CommonKernels
             k.Store(_rows.Measure(index), site.Value(measure));
         }
 
-        var possible = _kinetics.Model.Species.Zip(site.Own, Kinetics.CanHold).Aggregate((Mask)true, (all, each) => all & each);
+        var possible = _kinetics.Model.Species.Zip(site.Own, Kinetics.CanHold)
+            .Aggregate((Mask)true, (all, each) => all & each);
         k.Collect(k.Load(_rows.Place) > 0 & !possible);
     }
 

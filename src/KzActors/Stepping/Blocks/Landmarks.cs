@@ -15,7 +15,8 @@ internal static class Landmarks
             int site = geometry.Site(n), cell = geometry.Interior[n * geometry.Lanes];
             long place = BitConverter.DoubleToInt64Bits(1) | (long)lattice.Colour(site) << Rows.ColourShift;
             Locate(cell, site);
-            for (int face = 0; face < axes.Length && (!lattice.Periodic || kinetics.Fields > kinetics.StateFields); face++)
+            bool placesDiffer = !lattice.Periodic || kinetics.Fields > kinetics.StateFields;
+            for (int face = 0; face < axes.Length && placesDiffer; face++)
             {
                 if (lattice.Neighbour(site, axes[face], Lattice.StepOf(face)) is { } neighbour)
                 {
@@ -34,7 +35,8 @@ internal static class Landmarks
         {
             for (int field = kinetics.StateFields; field < kinetics.Fields; field++)
             {
-                cells[Rows.Field(field)].Slice(cell, geometry.Lanes).Fill(lattice.Coordinate(site, field - kinetics.StateFields));
+                var coordinate = lattice.Coordinate(site, field - kinetics.StateFields);
+                cells[Rows.Field(field)].Slice(cell, geometry.Lanes).Fill(coordinate);
             }
         }
     }

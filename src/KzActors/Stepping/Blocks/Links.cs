@@ -4,8 +4,8 @@ using KzActors.Lattices;
 namespace KzActors.Stepping.Blocks;
 
 /// <summary>
-/// A block's queues to and from its neighbours. Both ends of a face go through the same exchanges in the same order, so a
-/// message that comes early only has to wait its turn. Sets of faces are bit masks.
+/// A block's queues to and from its neighbours. Both ends of a face go through the same exchanges in the same order, so
+/// a message that comes early only has to wait its turn. Sets of faces are bit masks.
 /// </summary>
 internal sealed class Links
 {

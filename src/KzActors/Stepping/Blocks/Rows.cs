@@ -43,10 +43,14 @@ internal sealed class Rows
 
     public int Count { get; private set; }
 
-    /// <summary>The first rows are all that lasts from one order to the next, and all that a checkpoint holds.</summary>
+    /// <summary>
+    /// The first rows are all that lasts from one order to the next, and all that a checkpoint holds.
+    /// </summary>
     public int StateCount => Field(_kinetics.StateFields);
 
-    /// <summary>Zero for a ghost. Otherwise 1, with the site's colour and a bit for each closed face in the low bits.</summary>
+    /// <summary>
+    /// Zero for a ghost. Otherwise 1, with the site's colour and a bit for each closed face in the low bits.
+    /// </summary>
     public int Place { get; }
 
     /// <summary>The model time at which the cell set out.</summary>
@@ -72,16 +76,21 @@ internal sealed class Rows
     public int Prior(int channel) => _priors + channel;
 
     /// <summary>The particles that leave through a face in one stage.</summary>
-    public int Flux(int species, int face) => _fluxes + _kinetics.Hopping.IndexOf(species) * _kinetics.Lattice.Faces + face;
+    public int Flux(int species, int face) =>
+        _fluxes + _kinetics.Hopping.IndexOf(species) * _kinetics.Lattice.Faces + face;
 
-    /// <summary>A count as neighbours read it during a stage of a leap, while the count itself is being changed.</summary>
+    /// <summary>
+    /// A count as neighbours read it during a stage of a leap, while the count itself is being changed.
+    /// </summary>
     public int Shown(int species) => _shown + _kinetics.Seen.IndexOf(species);
 
     /// <param name="load">Reads a row at the cell, or across a face.</param>
     public Surroundings Surroundings(Func<int, int, Lane> load, Lane time, bool inStage = false)
     {
-        int RowOf(int field, int face) => inStage && face >= 0 && _kinetics.Seen.Contains(field) ? Shown(field) : Field(field);
-        Lane[] FieldsAt(int face) => [.. Enumerable.Range(0, _kinetics.Fields).Select(field => load(RowOf(field, face), face))];
+        int RowOf(int field, int face) =>
+            inStage && face >= 0 && _kinetics.Seen.Contains(field) ? Shown(field) : Field(field);
+        Lane[] FieldsAt(int face) =>
+            [.. Enumerable.Range(0, _kinetics.Fields).Select(field => load(RowOf(field, face), face))];
         Lane[][] across = [.. Enumerable.Range(0, _kinetics.Lattice.Faces).Select(FieldsAt)];
         return new(_kinetics, FieldsAt(-1), across, Rates.Surroundings.OpenFaces(_kinetics, load(Place, -1)), time);
     }

@@ -26,8 +26,15 @@ internal sealed class Surveyor
         var method = kinetics.Point.Sweep.Method;
         (_cells, _links, _lanes) = (cells, links, cells.Geometry.Lanes);
         (_forLeaping, _forExact) = (method != Method.Exact && kinetics.Point.LeapStep is null, method != Method.Leap);
-        var species = _forLeaping && !kinetics.Hopping.IsEmpty ? kinetics.Read : _forLeaping || _forExact ? kinetics.Seen : [];
-        _shared = species.IsEmpty ? [] : [.. Enumerable.Repeat<int[]>([.. species.Select(Rows.Field)], kinetics.Lattice.Faces)];
+        var species = (_forLeaping, _forExact) switch
+        {
+            (true, _) when !kinetics.Hopping.IsEmpty => kinetics.Read,
+            (false, false) => [],
+            _ => kinetics.Seen,
+        };
+        _shared = species.IsEmpty
+            ? []
+            : [.. Enumerable.Repeat<int[]>([.. species.Select(Rows.Field)], kinetics.Lattice.Faces)];
         _period = (ShortestPeriod + _lanes - 1) / _lanes * _lanes;
         Readings = new double[Survey.Readings * _lanes];
         _wide = _period == _lanes ? Readings : new double[Survey.Readings * _period];
@@ -93,7 +100,8 @@ internal sealed class Surveyor
                 length = Math.Min(count - done, _period - phase);
                 for (int slot = 0, reading = firstReading; slot < kernel.ScratchSlots; slot++, reading++)
                 {
-                    Survey.Merge(reading, new(scratch.Slot(slot) + done, length), _wide.AsSpan(reading * _period + phase, length));
+                    var merged = _wide.AsSpan(reading * _period + phase, length);
+                    Survey.Merge(reading, new(scratch.Slot(slot) + done, length), merged);
                 }
             }
         }

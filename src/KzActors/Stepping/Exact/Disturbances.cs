@@ -7,10 +7,10 @@ using KzActors.Stepping.Rates;
 namespace KzActors.Stepping.Exact;
 
 /// <summary>
-/// Carries firings to the neighbours that they concern, and counts them against those neighbours' margins. Each face has its
-/// own counter, because only what comes through one face is sure to come in order of time. A ghost's counters are always
-/// full, so one test finds both the rare overflow and what must go into a halo. The inner loops call nothing, which is what
-/// lets the JIT keep their values in registers.
+/// Carries firings to the neighbours that they concern, and counts them against those neighbours' margins. Each face
+/// has its own counter, because only what comes through one face is sure to come in order of time. A ghost's counters
+/// are always full, so one test finds both the rare overflow and what must go into a halo. The inner loops call
+/// nothing, which is what lets the JIT keep their values in registers.
 /// </summary>
 internal sealed unsafe class Disturbances
 {
@@ -28,7 +28,9 @@ internal sealed unsafe class Disturbances
     public Disturbances(Cells cells, Records records, Outboxes outboxes)
     {
         (_cells, _records, _kinetics, _effects) = (cells, records, cells.Engine.Kinetics, cells.Engine.Exact.Effects);
-        (_isEntangled, _isOneSite, _outboxes) = (_kinetics.IsEntangled, cells.End - cells.First == cells.Geometry.Lanes, outboxes);
+        _isEntangled = _kinetics.IsEntangled;
+        _isOneSite = cells.End - cells.First == cells.Geometry.Lanes;
+        _outboxes = outboxes;
         foreach (var (face, ghost) in cells.Geometry.Ghosts.Index())
         {
             _edgeStarts[face] = cells.Geometry.Edges[face].First;
@@ -74,7 +76,9 @@ internal sealed unsafe class Disturbances
                 // An entangled model may have more to do after each note.
                 long* stop = Apply(face, note, _isEntangled ? note + 2 : end, out bool crowded);
                 note = stop - 2;
-                var (cell, code, time) = ((int)_edgeStarts[face] + (int)note[0], (int)(note[0] >> 32), ((double*)note)[1]);
+                var cell = (int)_edgeStarts[face] + (int)note[0];
+                var code = (int)(note[0] >> 32);
+                var time = ((double*)note)[1];
                 if (crowded)
                 {
                     Escape(cell, time, isCrowded: true);
@@ -132,7 +136,9 @@ internal sealed unsafe class Disturbances
         }
     }
 
-    /// <summary>Stops after the first note that meets a full counter. That stays as it is, so that it cannot spill over.</summary>
+    /// <summary>
+    /// Stops after the first note that meets a full counter. That stays as it is, so that it cannot spill over.
+    /// </summary>
     [MethodImpl(InnerLoop)]
     private long* Apply(int face, long* note, long* end, out bool crowded)
     {
@@ -181,7 +187,8 @@ internal sealed unsafe class Disturbances
                 undone = Deliver(firings, _records[0], _records.Length, offsets, scratch.Undone);
             }
 
-            firings = firings with { Found = scratch.Undone, Count = Crowd(firings with { Found = scratch.Undone, Count = undone }, times) };
+            var undoneFirings = firings with { Found = scratch.Undone, Count = undone };
+            firings = undoneFirings with { Count = Crowd(undoneFirings, times) };
         }
 
         if (firings.Count > 0)
@@ -214,7 +221,9 @@ internal sealed unsafe class Disturbances
         return kept;
     }
 
-    /// <summary>In an entangled model a particle that has arrived is seen by the neighbours, or may set off an event.</summary>
+    /// <summary>
+    /// In an entangled model a particle that has arrived is seen by the neighbours, or may set off an event.
+    /// </summary>
     private void Arrived(Scratch scratch, int cell, int species, double time)
     {
         int position = 0;
@@ -239,7 +248,8 @@ internal sealed unsafe class Disturbances
     private bool IsGhost(int cell) => ((ulong*)_records[cell])[Record.Room] == Record.Ghost;
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void Escape(int cell, double time, bool isCrowded) => _cells.Raise(cell, new Moment(Slice, time), null, isCrowded);
+    private void Escape(int cell, double time, bool isCrowded) =>
+        _cells.Raise(cell, new Moment(Slice, time), null, isCrowded);
 
     private struct Firings(int* found, int count, int* cells, long* outcomes, Effect* effects)
     {

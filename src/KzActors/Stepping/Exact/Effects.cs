@@ -18,8 +18,9 @@ internal readonly record struct Effect(ulong Tick, double Particles, long Note, 
 internal readonly record struct Addition(double By, int Field, int IsAcross);
 
 /// <summary>
-/// A model's disturbances as tables. A note in a halo is two doubles: a code above a cell, counted from the start of the
-/// edge, and then the time. The codes are an arrival of each species, the same seen at the sender, and each channel seen there.
+/// A model's disturbances as tables. A note in a halo is two doubles: a code above a cell, counted from the start of
+/// the edge, and then the time. The codes are an arrival of each species, the same seen at the sender, and each channel
+/// seen there.
 /// </summary>
 internal sealed class Effects
 {
@@ -44,18 +45,26 @@ internal sealed class Effects
         ];
 
         Addition[] Seen(IEnumerable<Change> changes) =>
-            [.. changes.Where(change => kinetics.Seen.Contains(change.Species)).Select(change => new Addition(change.By, Record.FirstField + change.Species, 1))];
+        [
+            .. changes.Where(change => kinetics.Seen.Contains(change.Species))
+                .Select(change => new Addition(change.By, Record.FirstField + change.Species, 1)),
+        ];
         Addition[][] notes =
         [
-            .. Enumerable.Range(0, kinetics.Species).Select(species => new[] { new Addition(1, Record.FirstField + species, 0) }),
+            .. Enumerable.Range(0, kinetics.Species)
+                .Select(species => new[] { new Addition(1, Record.FirstField + species, 0) }),
             .. Enumerable.Range(0, kinetics.Species).Select(species => Seen([new Change(species, 1)])),
             .. channels.Select(channel => Seen(channel.Changes)),
         ];
         (Codes, AdditionsPerNote) = (notes.Length, notes.Select(note => note.Length).DefaultIfEmpty().Max());
-        Additions = Aligned([.. notes.SelectMany(note => note.Concat(Enumerable.Repeat(new Addition(0, Record.FirstField, 0), AdditionsPerNote - note.Length)))]);
+        var nothing = new Addition(0, Record.FirstField, 0);
+        var padded = notes.SelectMany(note => note.Concat(Enumerable.Repeat(nothing, AdditionsPerNote - note.Length)));
+        Additions = Aligned([.. padded]);
     }
 
-    /// <summary>Each has an effect for every outcome. Hops come first, if there are any, and then what each neighbour sees.</summary>
+    /// <summary>
+    /// Each has an effect for every outcome. Hops come first, if there are any, and then what each neighbour sees.
+    /// </summary>
     public ImmutableArray<AlignedArray<Effect>> Passes { get; }
 
     /// <summary>For each face and species, what the neighbour sees of a particle that has hopped in.</summary>
@@ -68,7 +77,8 @@ internal sealed class Effects
 
     public AlignedArray<Addition> Additions { get; }
 
-    private static Effect Across(int face, int code) => new(Record.Tick(Lattice.Opposite(face)), 0, (long)code << 32, Record.FirstField, (byte)face, 2);
+    private static Effect Across(int face, int code) =>
+        new(Record.Tick(Lattice.Opposite(face)), 0, (long)code << 32, Record.FirstField, (byte)face, 2);
 
     private static AlignedArray<T> Aligned<T>(T[] values)
         where T : unmanaged
@@ -89,5 +99,9 @@ internal sealed class Effects
 
     /// <summary>The last channel of an outcome stands for a rejection.</summary>
     private AlignedArray<Effect> Table(Func<int, int, Effect> effectOf) => Aligned(
-        [.. Enumerable.Range(0, Slots * _kinetics.Channels.Length).Select(outcome => effectOf(outcome / Slots, outcome % Slots)), .. new Effect[Slots]]);
+        [
+            .. Enumerable.Range(0, Slots * _kinetics.Channels.Length)
+                .Select(outcome => effectOf(outcome / Slots, outcome % Slots)),
+            .. new Effect[Slots],
+        ]);
 }

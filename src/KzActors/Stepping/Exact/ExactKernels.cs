@@ -10,8 +10,8 @@ namespace KzActors.Stepping.Exact;
 internal sealed class ExactKernels
 {
     /// <summary>
-    /// Scratch slot: the channel times eight plus the hop's slot, in the low 32 bits. The rest makes it a double close to 1,
-    /// and a negative one if the cell raises an alarm.
+    /// Scratch slot: the channel times eight plus the hop's slot, in the low 32 bits. The rest makes it a double close
+    /// to 1, and a negative one if the cell raises an alarm.
     /// </summary>
     public const int Outcome = 0;
 
@@ -21,7 +21,9 @@ internal sealed class ExactKernels
     /// <summary>Scratch slot: what <see cref="Triggers.Settle"/> found wrong.</summary>
     public const int EventFault = 2;
 
-    /// <summary>In an outcome: a rate was impossible, so nothing fired. Any other alarm lets the firing stand.</summary>
+    /// <summary>
+    /// In an outcome: a rate was impossible, so nothing fired. Any other alarm lets the firing stand.
+    /// </summary>
     public const long Broken = 1L << 32;
 
     private const ulong Alarm = 1UL << 63, One = 0x3FFUL << 52;
@@ -55,8 +57,8 @@ internal sealed class ExactKernels
     public Kernel Scan { get; }
 
     /// <summary>
-    /// For a list of cells: accepts or rejects the candidate at its true rates, bounds the new rates and draws the next.
-    /// Uniforms: the slice's start, its latest time, and the drives. Collects the outcomes that need more work.
+    /// For a list of cells: accepts or rejects the candidate at its true rates, bounds the new rates and draws the
+    /// next. Uniforms: the slice's start, its latest time, and the drives. Collects the outcomes that need more work.
     /// </summary>
     public Kernel Fire { get; }
 
@@ -73,12 +75,15 @@ internal sealed class ExactKernels
         // Neighbours' candidates never tie, but an entangled neighbour's promise may be the cell's own candidate.
         var (candidate, stop) = (k.Load(_rows.Candidate), k.Load(_rows.Stop));
         Lane[] promises = [.. Faces.Select(face => k.Load(_rows.Promise, face))];
-        k.Collect(_kinetics.IsEntangled ? candidate <= promises.Aggregate(Min) & candidate < stop : candidate < promises.Aggregate(stop, Min));
+        k.Collect(_kinetics.IsEntangled
+            ? candidate <= promises.Aggregate(Min) & candidate < stop
+            : candidate < promises.Aggregate(stop, Min));
     }
 
     private void RecordPromise(KernelBuilder k)
     {
-        var earliest = Faces.Aggregate(k.Load(_rows.Candidate), (least, face) => Min(least, k.Load(_rows.Candidate, face)));
+        var earliest = Faces.Aggregate(
+            k.Load(_rows.Candidate), (least, face) => Min(least, k.Load(_rows.Candidate, face)));
         k.Store(_rows.Promise, Select(k.Load(_rows.Stop) > 0, earliest, k.Load(_rows.Promise)));
     }
 
@@ -88,7 +93,8 @@ internal sealed class ExactKernels
         var record = k.LoadRecords(length);
         Lane[][] across = [.. Faces.Select(face => k.LoadRecords(length, face)[Record.FirstField..length])];
         var time = Min(k.Uniform(0) + record[Record.Candidate], k.Uniform(1));
-        return (record, new(_kinetics, record[Record.FirstField..length], across, Surroundings.OpenFaces(_kinetics, record[Record.Limits]), time));
+        var open = Surroundings.OpenFaces(_kinetics, record[Record.Limits]);
+        return (record, new(_kinetics, record[Record.FirstField..length], across, open, time));
     }
 
     private void RecordFire(KernelBuilder k)
@@ -106,7 +112,8 @@ internal sealed class ExactKernels
         {
             // An event can change what a neighbour reads by more than any margin.
             var (settled, fault) = Triggers.Settle(k, site with { Own = fields }, true);
-            interrupted = _kinetics.Seen.Aggregate(!Equal(fault, 0), (any, species) => any | !Equal(settled[species], fields[species]));
+            interrupted = _kinetics.Seen.Aggregate(
+                !Equal(fault, 0), (any, species) => any | !Equal(settled[species], fields[species]));
             k.StoreScratch(EventFault, fault);
             fields = settled;
         }
@@ -134,19 +141,23 @@ internal sealed class ExactKernels
         var (channels, (rates, broken)) = (_kinetics.Channels, Propensities.In(site));
         var slot = channels.Any(channel => channel.HopsAnywhere) ? bits & FromBits((ulong)_kinetics.HopSlots - 1) : 0;
         var leads = _kinetics.Lattice.Periodic && _kinetics.HopSlots == Faces.Count() ? true
-            : Faces.Aggregate((Mask)false, (any, face) => any | (site.Open[face] & Equal(slot | 1.0, FromBits((ulong)face) | 1.0)));
+            : Faces.Aggregate(
+                (Mask)false, (any, face) => any | (site.Open[face] & Equal(slot | 1.0, FromBits((ulong)face) | 1.0)));
 
         // A hop towards a closed boundary is one more way of being rejected.
-        Lane[] offered = [.. channels.Select((channel, n) => channel.HopsAnywhere ? Select(leads, rates[n], 0) : rates[n])];
+        Lane[] offered =
+            [.. channels.Select((channel, n) => channel.HopsAnywhere ? Select(leads, rates[n], 0) : rates[n])];
         Lane[] sums = [.. Enumerable.Range(1, channels.Length).Select(count => Total(offered.Take(count)))];
         broken |= !(Total(offered) <= bound);
         var pick = Select(broken, double.PositiveInfinity, (RandomStream.OneToTwo(bits) - 1) * bound);
         Lane Index(int n, ulong flags = 0) => FromBits((One | flags) >> 3 | (uint)n);
-        var index = Enumerable.Range(0, channels.Length).Reverse().Aggregate(Index(channels.Length), (later, n) => Select(pick < sums[n], Index(n), later));
+        var index = Enumerable.Range(0, channels.Length).Reverse()
+            .Aggregate(Index(channels.Length), (later, n) => Select(pick < sums[n], Index(n), later));
         index = Select(broken, Index(channels.Length, Alarm | Broken), index);
 
         Mask[] below = [.. sums.Select(sum => pick < sum)];
-        Lane Change(int field) => k.Choose(below, [.. channels.Select(channel => (Lane)channel.ChangeOf(field)), 0], index);
+        Lane Change(int field) =>
+            k.Choose(below, [.. channels.Select(channel => (Lane)channel.ChangeOf(field)), 0], index);
         return (index << 3 | slot, [.. site.Own.Select((value, field) => value + Change(field))]);
     }
 

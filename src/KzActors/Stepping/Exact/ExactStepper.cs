@@ -4,13 +4,15 @@ using KzActors.Stepping.Planning;
 namespace KzActors.Stepping.Exact;
 
 /// <summary>
-/// Exact simulation under Lubachevsky's rule. Every cell has a Poisson clock at a bound on its total rate, and so knows the
-/// time of its next candidate event: that is its promise. A cell may accept or reject its candidate once it comes before all
-/// its neighbours' promises. docs/architecture.md shows why this is exact and cannot deadlock.
+/// Exact simulation under Lubachevsky's rule. Every cell has a Poisson clock at a bound on its total rate, and so knows
+/// the time of its next candidate event: that is its promise. A cell may accept or reject its candidate once it comes
+/// before all its neighbours' promises. docs/architecture.md shows why this is exact and cannot deadlock.
 /// </summary>
 internal sealed class ExactStepper
 {
-    /// <summary>A block sweeps again before it sends, while a sweep still fires enough cells to be worth its overhead.</summary>
+    /// <summary>
+    /// A block sweeps again before it sends, while a sweep still fires enough cells to be worth its overhead.
+    /// </summary>
     private const int FewCells = 16, MostSweeps = 3;
 
     private readonly Cells _cells;
@@ -36,7 +38,9 @@ internal sealed class ExactStepper
         _outboxes = new Outboxes(cells, links, _promises);
         _disturbances = new Disturbances(cells, _records, _outboxes);
         _sweeper = new Sweeper(cells, _records, _disturbances);
-        _seen = kinetics.Seen.IsEmpty ? [] : [.. Enumerable.Repeat<int[]>([.. kinetics.Seen.Select(Rows.Field)], kinetics.Lattice.Faces)];
+        _seen = kinetics.Seen.IsEmpty
+            ? []
+            : [.. Enumerable.Repeat<int[]>([.. kinetics.Seen.Select(Rows.Field)], kinetics.Lattice.Faces)];
     }
 
     public IEnumerable<Pause> Run(Stretch stretch)

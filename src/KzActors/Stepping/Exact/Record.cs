@@ -5,12 +5,14 @@ using static KzActors.Arithmetic.Lane;
 namespace KzActors.Stepping.Exact;
 
 /// <summary>
-/// The fields of a cell during exact simulation. Only a quarter of the cells can fire at once, so they are gathered into
-/// full vectors, and that is cheapest when all that a cell needs lies in one cache line.
+/// The fields of a cell during exact simulation. Only a quarter of the cells can fire at once, so they are gathered
+/// into full vectors, and that is cheapest when all that a cell needs lies in one cache line.
 /// </summary>
 internal static class Record
 {
-    /// <summary>The offset of the next candidate. Its low bits are the site's colour, so neighbours never tie.</summary>
+    /// <summary>
+    /// The offset of the next candidate. Its low bits are the site's colour, so neighbours never tie.
+    /// </summary>
     public const int Candidate = 0;
 
     /// <summary>The rate of the clock that made the candidate.</summary>
@@ -49,7 +51,8 @@ internal static class Record
     public static Lane RoomFor(Lane margin) =>
         (Fma(margin, -(double)EachFace, (1L << 52) + 31.0 * EachFace) & FromBits(63 * EachFace)) | margin;
 
-    public static ulong LimitsOf(Leg leg) => (((Lane)leg.Floor).Bits & 0xFFFFFFFFUL << 32) | (((Lane)leg.Ceiling).Bits >> 32 & ~63UL);
+    public static ulong LimitsOf(Leg leg) =>
+        (((Lane)leg.Floor).Bits & 0xFFFFFFFFUL << 32) | (((Lane)leg.Ceiling).Bits >> 32 & ~63UL);
 
     public static Lane CeilingOf(Lane limits) => limits << 32;
 }

@@ -7,7 +7,9 @@ using KzActors.Stepping.Rates;
 
 namespace KzActors.Stepping.Exact;
 
-/// <summary>A block's <see cref="Record"/>s: filled from its rows when a stretch begins, and written back when it ends.</summary>
+/// <summary>
+/// A block's <see cref="Record"/>s: filled from its rows when a stretch begins, and written back when it ends.
+/// </summary>
 internal sealed unsafe class Records
 {
     /// <summary>Not zero, because the colour would make that a denormal, which processors are slow at.</summary>
@@ -33,7 +35,9 @@ internal sealed unsafe class Records
 
     public double* this[int cell] => _memory.Pointer + (nint)cell * Length;
 
-    /// <summary>Gives each cell that takes part a candidate at its start, with a bound so high that it is rejected.</summary>
+    /// <summary>
+    /// Gives each cell that takes part a candidate at its start, with a bound so high that it is rejected.
+    /// </summary>
     public void Load(Stretch stretch)
     {
         var (geometry, rows) = (_cells.Geometry, _cells.Rows);
@@ -46,12 +50,15 @@ internal sealed unsafe class Records
 
         double* stops = _cells.Pointer(rows.Stop);
         ulong* places = (ulong*)_cells.Pointer(rows.Place), candidates = (ulong*)_cells.Pointer(rows.Candidate);
-        for (int cell = _cells.First, lane = 0; cell < _cells.End; cell++, lane = lane + 1 == _lanes.Length ? 0 : lane + 1)
+        for (int cell = _cells.First, lane = 0;
+            cell < _cells.End;
+            cell++, lane = lane + 1 == _lanes.Length ? 0 : lane + 1)
         {
             if (stops[cell] > 0)
             {
                 double* record = this[cell];
-                ((ulong*)record)[Record.Candidate] = candidates[cell] = _lanes[lane].From | (places[cell] >> Rows.ColourShift & Record.ColourBits);
+                ulong colour = places[cell] >> Rows.ColourShift & Record.ColourBits;
+                ((ulong*)record)[Record.Candidate] = candidates[cell] = _lanes[lane].From | colour;
                 ((ulong*)record)[Record.Limits] = _lanes[lane].Limits | (places[cell] & 63);
                 (record[Record.Bound], record[Record.Room]) = (Interval.Unbounded, _lanes[lane].Room);
                 record[Record.Stream] = _cells.Pointer(Rows.Stream)[cell];
@@ -90,9 +97,11 @@ internal sealed unsafe class Records
 
     public Surroundings SurroundingsOf(int cell, double time)
     {
-        Lane[] FieldsAt(int at) => [.. Enumerable.Range(0, _kinetics.DynamicFields).Select(field => (Lane)this[at][Record.FirstField + field])];
+        var fields = Enumerable.Range(Record.FirstField, _kinetics.DynamicFields);
+        Lane[] FieldsAt(int at) => [.. fields.Select(field => (Lane)this[at][field])];
         Lane[][] across = [.. _cells.Geometry.Offsets.Select(offset => FieldsAt(cell + offset))];
-        return new(_kinetics, FieldsAt(cell), across, Surroundings.OpenFaces(_kinetics, this[cell][Record.Limits]), time);
+        var open = Surroundings.OpenFaces(_kinetics, this[cell][Record.Limits]);
+        return new(_kinetics, FieldsAt(cell), across, open, time);
     }
 
     private void LoadFields(int cell)

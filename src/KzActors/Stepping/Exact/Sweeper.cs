@@ -8,7 +8,9 @@ using KzActors.Stepping.Rates;
 
 namespace KzActors.Stepping.Exact;
 
-/// <summary>Fires the cells of a block that are allowed to. No two of them are neighbours, so their order does not matter.</summary>
+/// <summary>
+/// Fires the cells of a block that are allowed to. No two of them are neighbours, so their order does not matter.
+/// </summary>
 internal sealed unsafe class Sweeper(Cells cells, Records records, Disturbances disturbances)
 {
     private readonly ExactKernels _kernels = cells.Engine.Exact;
@@ -43,7 +45,8 @@ internal sealed unsafe class Sweeper(Cells cells, Records records, Disturbances 
         for (int first = cells.First; first < cells.End; first += Scratch.ScanLength)
         {
             cells.Frame.Found = scratch.Scanned;
-            int count = _kernels.Scan.Run(ref cells.Frame, null, first, Math.Min(Scratch.ScanLength, cells.End - first));
+            int scanned = Math.Min(Scratch.ScanLength, cells.End - first);
+            int count = _kernels.Scan.Run(ref cells.Frame, null, first, scanned);
             Fire(scratch, count);
             fired += count;
         }
@@ -126,7 +129,9 @@ internal sealed unsafe class Sweeper(Cells cells, Records records, Disturbances 
             cells.Raise(cell, moment,
                 !kinetics.Watched.IsEmpty && eventFault != 0 ? Triggers.Explain(kinetics, eventFault)
                 : Propensities.Diagnose(site) ?? Unbounded(site)
-                    ?? ((outcome & ExactKernels.Broken) != 0 ? "a rate passed its bound, which is a fault in KzActors," : null));
+                    ?? ((outcome & ExactKernels.Broken) != 0
+                        ? "a rate passed its bound, which is a fault in KzActors,"
+                        : null));
         }
     }
 
@@ -134,7 +139,8 @@ internal sealed unsafe class Sweeper(Cells cells, Records records, Disturbances 
     private string? Unbounded(Surroundings site)
     {
         var bounds = new RateBounds(site, 0, n => _window.Drives[n]);
-        return site.Kinetics.Channels.SelectMany(channel => channel.Terms.Where(term => !(bounds.Of(channel, term).Value < Interval.Unbounded)))
+        bool IsBounded(Channel channel, Term term) => bounds.Of(channel, term).Value < Interval.Unbounded;
+        return site.Kinetics.Channels.SelectMany(channel => channel.Terms.Where(term => !IsBounded(channel, term)))
             .Select(term => $"the rate of {term.Name} becomes infinite")
             .FirstOrDefault();
     }

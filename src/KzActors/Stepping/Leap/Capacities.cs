@@ -4,8 +4,9 @@ using KzActors.Stepping.Rates;
 namespace KzActors.Stepping.Leap;
 
 /// <summary>
-/// Factors such as K − A, which stop a channel as a site fills up. Exact simulation never passes one. A leap could, and would
-/// then find a negative rate in a model that has none, so room is treated like particles that a draw can run out of.
+/// Factors such as K − A, which stop a channel as a site fills up. Exact simulation never passes one. A leap could, and
+/// would then find a negative rate in a model that has none, so room is treated like particles that a draw can run out
+/// of.
 /// </summary>
 internal sealed class Capacities
 {
@@ -33,21 +34,28 @@ internal sealed class Capacities
     public ImmutableArray<ImmutableArray<LinearForm>> OfChannel { get; }
 
     /// <summary>The room that one firing takes.</summary>
-    public static double Use(LinearForm form, Channel channel) => -channel.Changes.Sum(change => change.By * form.Slope(change.Species));
+    public static double Use(LinearForm form, Channel channel) =>
+        -channel.Changes.Sum(change => change.By * form.Slope(change.Species));
 
     /// <summary>
-    /// Neighbours that hop into the last free places in the same stage cannot know of one another, so a site may be overfilled
-    /// a little. It then counts as full.
+    /// Neighbours that hop into the last free places in the same stage cannot know of one another, so a site may be
+    /// overfilled a little. It then counts as full.
     /// </summary>
     public Expr RateOf(Term term) => _rates[term];
 
-    private static List<Expr> Factors(Term term) =>
-        (term.Rate is Call { Operator: Operator.If, Arguments: [_, var then, Constant { Value: 0 }] } ? then : term.Rate).Quotient().Factors;
+    private static List<Expr> Factors(Term term) => term.Rate switch
+    {
+        Call { Operator: Operator.If, Arguments: [_, var then, Constant { Value: 0 }] } => then.Quotient().Factors,
+        var rate => rate.Quotient().Factors,
+    };
 
     private static IEnumerable<LinearForm> Forms(Term term, bool atNeighbour) =>
-        Factors(term).Select(factor => LinearForm.Of(factor, atNeighbour)).OfType<LinearForm>().Where(form => form.Offset > 0);
+        Factors(term).Select(factor => LinearForm.Of(factor, atNeighbour))
+            .OfType<LinearForm>()
+            .Where(form => form.Offset > 0);
 
     private Expr Guarded(Term term) => _exclusions.Length == 0 ? term.Rate : Factors(term)
-        .Where(factor => (LinearForm.Of(factor, true) ?? LinearForm.Of(factor, false)) is { } form && _exclusions.Any(form.IsMultipleOf))
+        .Where(factor => (LinearForm.Of(factor, true) ?? LinearForm.Of(factor, false)) is { } form
+            && _exclusions.Any(form.IsMultipleOf))
         .Aggregate(term.Rate, (rate, room) => new Call(Operator.If, new Call(Operator.Less, room, 0), 0, rate));
 }

@@ -7,7 +7,9 @@ using static KzActors.Arithmetic.Lane;
 
 namespace KzActors.Stepping.Leap;
 
-/// <summary>The parts of one stage of a leap. Scratch slot n holds the n-th draw: first its mean, then its count.</summary>
+/// <summary>
+/// The parts of one stage of a leap. Scratch slot n holds the n-th draw: first its mean, then its count.
+/// </summary>
 internal sealed class LeapKernels
 {
     private readonly Kinetics _kinetics;
@@ -32,7 +34,9 @@ internal sealed class LeapKernels
     /// <summary>Works on the first slot of the scratch it is given.</summary>
     public Kernel Sample { get; }
 
-    /// <summary>Changes the counts and writes the fluxes. Collects the cells that overshoot, and leaves their counts alone.</summary>
+    /// <summary>
+    /// Changes the counts and writes the fluxes. Collects the cells that overshoot, and leaves their counts alone.
+    /// </summary>
     public Kernel Apply { get; }
 
     /// <summary>Adds the neighbours' fluxes.</summary>
@@ -50,7 +54,8 @@ internal sealed class LeapKernels
     private void RecordMeans(KernelBuilder k)
     {
         var (step, stage) = (k.Load(_rows.Step), k.Uniform(2));
-        var site = _rows.Surroundings(k.Load, Min(Fma(k.Uniform(0), step, k.Load(_rows.Clock)), k.Uniform(1)), inStage: true);
+        var stageTime = Min(Fma(k.Uniform(0), step, k.Load(_rows.Clock)), k.Uniform(1));
+        var site = _rows.Surroundings(k.Load, stageTime, inStage: true);
         var (rates, broken) = Propensities.In(site, Capacities.RateOf);
         var means = new Lane[rates.Length];
         for (int channel = 0; channel < rates.Length; channel++)
@@ -89,9 +94,12 @@ internal sealed class LeapKernels
         }
 
         var rooms = Capacities.OfChannel.SelectMany(forms => forms).Select(form =>
-            form.Slopes.Aggregate((Lane)(form.Offset * (1 + 1e-15)), (room, slope) => Fma(after[slope.Key], slope.Value, room)));
-        var overshoots = k.Load(_rows.Step) > 0 & taken.Order().Select(species => after[species]).Concat(rooms).DefaultIfEmpty().Aggregate(Min) < 0;
-        foreach (int species in Enumerable.Range(0, before.Length).Where(species => !after[species].Equals(before[species])))
+            form.Slopes.Aggregate(
+                (Lane)(form.Offset * (1 + 1e-15)), (room, slope) => Fma(after[slope.Key], slope.Value, room)));
+        var remainders = taken.Order().Select(species => after[species]).Concat(rooms).DefaultIfEmpty();
+        var overshoots = k.Load(_rows.Step) > 0 & remainders.Aggregate(Min) < 0;
+        bool Changes(int species) => !after[species].Equals(before[species]);
+        foreach (int species in Enumerable.Range(0, before.Length).Where(Changes))
         {
             k.Store(Rows.Field(species), Select(overshoots, before[species], after[species]));
         }
@@ -104,7 +112,8 @@ internal sealed class LeapKernels
         foreach (int species in _kinetics.Hopping)
         {
             k.Store(Rows.Field(species), Enumerable.Range(0, _kinetics.Lattice.Faces).Aggregate(
-                k.Load(Rows.Field(species)), (count, face) => count + k.Load(_rows.Flux(species, Lattices.Lattice.Opposite(face)), face)));
+                k.Load(Rows.Field(species)),
+                (count, face) => count + k.Load(_rows.Flux(species, Lattices.Lattice.Opposite(face)), face)));
         }
     }
 }

@@ -6,8 +6,8 @@ using KzActors.Stepping.Rates;
 namespace KzActors.Stepping.Leap;
 
 /// <summary>
-/// Anderson and Koyama's weak trapezoidal tau-leap with θ = ½. A step h is two stages: Poisson numbers of mean a(x, t)·h/2
-/// lead to a midpoint x*, and then ones of mean [2a(x*, t + h/2) − a(x, t)]⁺·h/2 lead on from there.
+/// Anderson and Koyama's weak trapezoidal tau-leap with θ = ½. A step h is two stages: Poisson numbers of mean a(x,
+/// t)·h/2 lead to a midpoint x*, and then ones of mean [2a(x*, t + h/2) − a(x, t)]⁺·h/2 lead on from there.
 /// </summary>
 internal sealed class LeapStepper
 {
@@ -25,13 +25,15 @@ internal sealed class LeapStepper
         var faces = Enumerable.Range(0, _kinetics.Lattice.Faces);
         _seen = [.. _kinetics.Seen];
         _shown = [.. faces.Select(_ => _kinetics.Seen.Select(cells.Rows.Shown).ToArray())];
-        _fluxes = [.. faces.Select(face => _kinetics.Hopping.Select(species => cells.Rows.Flux(species, face)).ToArray())];
+        _fluxes =
+            [.. faces.Select(face => _kinetics.Hopping.Select(species => cells.Rows.Flux(species, face)).ToArray())];
     }
 
     public IEnumerable<Pause> Run(Stretch stretch)
     {
         _cells.Geometry.Interior.Tile(_cells[_cells.Rows.Clock], stretch.Departure);
-        _cells.Effort.LanesOffered += stretch.Steps.Length * (long)((_cells.End - _cells.First + Kernel.Overrun - 1) & -Kernel.Overrun);
+        int lanesRun = (_cells.End - _cells.First + Kernel.Overrun - 1) & -Kernel.Overrun;
+        _cells.Effort.LanesOffered += stretch.Steps.Length * (long)lanesRun;
         _cells.Effort.LanesUsed += stretch.Leaps * (long)(_cells.Geometry.Interior.Cells / _cells.Geometry.Lanes);
         for (int step = 0; step < stretch.Steps.Length; step++)
         {
@@ -103,7 +105,8 @@ internal sealed class LeapStepper
 
             for (int draw = 0; draw < _kernels.Draws.Length; draw++)
             {
-                _kernels.Sample.Run(ref _cells.Frame, scratch.Slot(draw), first, Math.Min(Kernel.Chunk, _cells.End - first));
+                int chunk = Math.Min(Kernel.Chunk, _cells.End - first);
+                _kernels.Sample.Run(ref _cells.Frame, scratch.Slot(draw), first, chunk);
             }
 
             foreach (int cell in _cells.RunChunk(_kernels.Apply, scratch, first))
@@ -125,12 +128,14 @@ internal sealed class LeapStepper
         var moment = MomentOf(stretch, step, 0.5 * stage, cell);
         if (_cells.Matters(cell, moment))
         {
-            double time = Math.FusedMultiplyAdd(step + 0.5 * stage, _cells[_cells.Rows.Step][cell], _cells[_cells.Rows.Clock][cell]);
+            double time = Math.FusedMultiplyAdd(
+                step + 0.5 * stage, _cells[_cells.Rows.Step][cell], _cells[_cells.Rows.Clock][cell]);
             var site = _cells.Rows.Surroundings(
                 (row, face) => _cells[row][face < 0 ? cell : cell + _cells.Geometry.Offsets[face]],
                 Math.Min(time, stretch.Slice.Window.Latest),
                 inStage: true);
-            _cells.Raise(cell, moment, Propensities.Diagnose(site, _kernels.Capacities.RateOf) ?? "the sum of the rates is infinite");
+            string? diagnosis = Propensities.Diagnose(site, _kernels.Capacities.RateOf);
+            _cells.Raise(cell, moment, diagnosis ?? "the sum of the rates is infinite");
         }
     }
 

@@ -4,8 +4,9 @@ using KzActors.Stepping.Blocks;
 namespace KzActors.Stepping.Leap;
 
 /// <summary>
-/// Resolves draws that together would take more particles, or more room, than a site has. They fire one channel at a time,
-/// each as often as can still be paid for, so whole firings are dropped and what the model conserves stays conserved.
+/// Resolves draws that together would take more particles, or more room, than a site has. They fire one channel at a
+/// time, each as often as can still be paid for, so whole firings are dropped and what the model conserves stays
+/// conserved.
 /// </summary>
 internal static unsafe class Overshoot
 {

@@ -6,7 +6,8 @@ namespace KzActors.Stepping.Noise;
 
 /// <summary>
 /// The inverse of the Poisson distribution function, after Giles (ACM TOMS 42, 2016): an expansion about the normal
-/// quantile, and direct summation for small means and their far tails. scripts/fit-polynomials.py fits the coefficients.
+/// quantile, and direct summation for small means and their far tails. scripts/fit-polynomials.py fits the
+/// coefficients.
 /// </summary>
 internal static class Poisson
 {
@@ -31,14 +32,17 @@ internal static class Poisson
         -0.11080129163767935, 0.012164315971587267, -0.000759557399167692, 2.0641092677751833e-05,
     ];
 
-    // The count is the floor of λ + √λ w + w² Skew(z) + Shift(z) + Rest(z) / λ, for the normal quantile w and z = w / √λ.
+    // The count is the floor of λ + √λ w + w² Skew(z) + Shift(z) + Rest(z) / λ,
+    // for the normal quantile w and z = w / √λ.
     private static readonly double[] Skew =
     [
         0.1666773700470507, -0.013894799153688065, 0.0036566877558579, -0.0013138469350863096, 0.0008324417534882287,
         -0.00040084413079027463,
     ];
 
-    private static readonly double[] Shift = [0.333344701957803, -0.027850748853300265, 0.007591433403146542, -0.0025931103618583515];
+    private static readonly double[] Shift =
+        [0.333344701957803, -0.027850748853300265, 0.007591433403146542, -0.0025931103618583515];
+
     private static readonly double[] Rest = [-0.02002430213013002, 0.018189834870299907];
 
     /// <summary>The count at the probability that the top 51 of <paramref name="bits"/> stand for.</summary>
@@ -73,7 +77,10 @@ internal static class Poisson
         return ratio.Value;
     }
 
-    /// <summary>Newton's method from a guess made of the exponent's bits: good to 5·10^-6, and quicker than a root and a division.</summary>
+    /// <summary>
+    /// Newton's method from a guess made of the exponent's bits: good to 5·10^-6, and quicker than a root and a
+    /// division.
+    /// </summary>
     private static Lane InverseRoot(Lane x)
     {
         var y = AddBits(FromBits(0x5FE6EB50C7B537AA), x >>> 1 ^ FromBits(ulong.MaxValue));
@@ -85,7 +92,9 @@ internal static class Poisson
         return y;
     }
 
-    /// <summary>Counts the terms of the series for e^mean that stay below u·e^mean, scaled by k! to avoid dividing.</summary>
+    /// <summary>
+    /// Counts the terms of the series for e^mean that stay below u·e^mean, scaled by k! to avoid dividing.
+    /// </summary>
     private static void Sum(KernelBuilder kernel, Lane mean, Lane u, KernelBuilder.Variable count)
     {
         var (gap, power, k) = (kernel.Declare(Fma(u, ExpInRange(mean), -1)), kernel.Declare(-1), kernel.Declare(0));

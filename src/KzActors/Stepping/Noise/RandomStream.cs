@@ -11,7 +11,9 @@ internal readonly record struct RandomStream(Lane S0, Lane S1)
     private const ulong Golden = 0x9E3779B97F4A7C15;
     private const double Ln2 = 0.6931471805599453;
 
-    /// <summary>−log(1 + f) / f for 1 + f between √½ and √2, to two parts in 10^6. See scripts/fit-polynomials.py.</summary>
+    /// <summary>
+    /// −log(1 + f) / f for 1 + f between √½ and √2, to two parts in 10^6. See scripts/fit-polynomials.py.
+    /// </summary>
     private static readonly double[] LogRatio =
     [
         -1.0000010273533488, 0.5000087739481974, -0.3331356328616582, 0.24920336264665574, -0.20525443619698835,
@@ -22,11 +24,16 @@ internal readonly record struct RandomStream(Lane S0, Lane S1)
 
     public RandomStream Next => new(RotateLeft(S0, 49) ^ (S0 ^ S1) ^ ((S0 ^ S1) << 21), RotateLeft(S0 ^ S1, 28));
 
-    /// <summary>Depends on the seed and the parameters' names and values, but not on their order or the point's number.</summary>
-    public static ulong Key(Point point) => point.Model.Parameters.Aggregate(Mix((ulong)point.Sweep.Seed + Golden), (key, parameter) =>
-        key + Mix(parameter.Name.Aggregate(Golden, (hash, letter) => Mix(hash + letter)) ^ Value(parameter)));
+    /// <summary>
+    /// Depends on the seed and the parameters' names and values, but not on their order or the point's number.
+    /// </summary>
+    public static ulong Key(Point point) =>
+        point.Model.Parameters.Aggregate(Mix((ulong)point.Sweep.Seed + Golden), (key, parameter) =>
+            key + Mix(parameter.Name.Aggregate(Golden, (hash, letter) => Mix(hash + letter)) ^ Value(parameter)));
 
-    /// <summary>No two sites or replicas of a point start alike, because each half of the state is a bijection of the pair.</summary>
+    /// <summary>
+    /// No two sites or replicas of a point start alike, because each half of the state is a bijection of the pair.
+    /// </summary>
     public static (ulong S0, ulong S1) Seed(ulong key, int replica, int site)
     {
         ulong place = Mix(((ulong)replica << 32 | (uint)site) + Golden);
@@ -47,7 +54,8 @@ internal readonly record struct RandomStream(Lane S0, Lane S1)
     }
 
     // Adding zero turns −0 into 0.
-    private static ulong Value(Parameter parameter) => BitConverter.DoubleToUInt64Bits(((Constant)parameter.Value).Value + 0.0);
+    private static ulong Value(Parameter parameter) =>
+        BitConverter.DoubleToUInt64Bits(((Constant)parameter.Value).Value + 0.0);
 
     /// <summary>The finaliser of Steele, Lea and Flood's SplitMix64.</summary>
     private static ulong Mix(ulong z)

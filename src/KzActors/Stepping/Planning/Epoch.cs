@@ -5,7 +5,8 @@ namespace KzActors.Stepping.Planning;
 /// <summary>From <paramref name="Start"/> until just before <paramref name="End"/>.</summary>
 /// <param name="Drives">The range of each function of time in it, as <c>Drives.Ranges</c> gives them.</param>
 [MessagePackObject]
-internal sealed record Window([property: Key(0)] double Start, [property: Key(1)] double End, [property: Key(2)] double[] Drives)
+internal sealed record Window(
+    [property: Key(0)] double Start, [property: Key(1)] double End, [property: Key(2)] double[] Drives)
 {
     [IgnoreMember]
     public double Length => End - Start;
@@ -31,7 +32,8 @@ internal sealed record Epoch([property: Key(0)] Slice[] Slices, [property: Key(1
     public Moment End => new(Slices.Length, 0);
 
     /// <summary>An offset that reaches the slice's end is the start of the next.</summary>
-    public Moment At(int slice, double offset) => offset >= Slices[slice].Window.Length ? new(slice + 1, 0) : new(slice, offset);
+    public Moment At(int slice, double offset) =>
+        offset >= Slices[slice].Window.Length ? new(slice + 1, 0) : new(slice, offset);
 
     public double TimeOf(Moment moment) => moment == End ? Window.End
         : Math.Min(Slices[moment.Slice].Window.Start + moment.Offset, Slices[moment.Slice].Window.Latest);
@@ -49,11 +51,14 @@ internal sealed record Epoch([property: Key(0)] Slice[] Slices, [property: Key(1
     }
 }
 
-/// <summary>A time within an epoch, counted from the start of its slice so that short waits are not lost to rounding.</summary>
+/// <summary>
+/// A time within an epoch, counted from the start of its slice so that short waits are not lost to rounding.
+/// </summary>
 [MessagePackObject]
 internal readonly record struct Moment([property: Key(0)] int Slice, [property: Key(1)] double Offset)
 {
-    public static bool operator <(Moment a, Moment b) => a.Slice < b.Slice || (a.Slice == b.Slice && a.Offset < b.Offset);
+    public static bool operator <(Moment a, Moment b) =>
+        a.Slice < b.Slice || (a.Slice == b.Slice && a.Offset < b.Offset);
 
     public static bool operator >(Moment a, Moment b) => b < a;
 }

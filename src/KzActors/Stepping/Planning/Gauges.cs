@@ -12,8 +12,8 @@ internal static class Gauges
     private const double RelaxationLimit = 0.4;
 
     /// <summary>
-    /// Waves relax at 1 − cos q times the rate of leaving a site, and a leap's error grows as the cube of that. This is the
-    /// cube root of its mean cube.
+    /// Waves relax at 1 − cos q times the rate of leaving a site, and a leap's error grows as the cube of that. This is
+    /// the cube root of its mean cube.
     /// </summary>
     private const double TypicalWave = 1.36;
 
@@ -23,7 +23,8 @@ internal static class Gauges
 
     private const double SmallPopulation = 20;
 
-    // Triggers are looked at once a step, so a step moves what they watch by this fraction at most, or by this many particles.
+    // Triggers are looked at once a step, so a step moves what they watch by this fraction at most, or by this many
+    // particles.
     private const double WatchedShare = 0.002;
     private const double WatchedParticles = 0.3;
 
@@ -32,11 +33,13 @@ internal static class Gauges
     public static Lane[] ForLeaping(Surroundings site, Lane other)
     {
         var kinetics = site.Kinetics;
-        int[] moving = [.. kinetics.Channels.SelectMany(channel => channel.Changes).Select(change => change.Species).Distinct().Order()];
+        var changes = kinetics.Channels.SelectMany(channel => channel.Changes);
+        int[] moving = [.. changes.Select(change => change.Species).Distinct().Order()];
         var flows = Flows(site);
         var later = Flows(site with { Time = other });
         var drift = moving.ToDictionary(s => s, s => Net(kinetics, s, flows) + Arrivals(site, s));
-        var bend = moving.ToDictionary(s => s, s => Net(kinetics, s, Difference(later, flows)) * (1 / (other - site.Time)));
+        var bend = moving.ToDictionary(
+            s => s, s => Net(kinetics, s, Difference(later, flows)) * (1 / (other - site.Time)));
         var coupling = new Dictionary<(int Of, int On), Lane>();
         Lane turnover = 0, doubling = 0, stiffness = 0;
         foreach (int on in moving.Where(kinetics.Read.Contains))
@@ -46,11 +49,14 @@ internal static class Gauges
             Lane[] Nudged(Lane[] fields) => [.. fields.Select((value, field) => field == on ? value + nudge : value)];
             var raised = Flows(site with { Own = Nudged(site.Own) });
             var own = Difference(raised, flows);
-            var across = kinetics.Seen.Contains(on) ? Difference(Flows(site with { Across = [.. site.Across.Select(Nudged)] }), flows) : [];
+            var across = kinetics.Seen.Contains(on)
+                ? Difference(Flows(site with { Across = [.. site.Across.Select(Nudged)] }), flows)
+                : [];
             foreach (int of in moving)
             {
                 Lane Size(Lane[] change) =>
-                    Abs(Net(kinetics, of, change)) + Scale(Abs(Net(kinetics, of, change, channel => channel.IsHop)), TypicalWave - 1);
+                    Abs(Net(kinetics, of, change))
+                    + Scale(Abs(Net(kinetics, of, change, channel => channel.IsHop)), TypicalWave - 1);
                 coupling[(of, on)] = Scale(Size(own) + Size(across), 1 / nudge);
                 bend[of] += Scale(Net(kinetics, of, own), drift[on] / nudge);
             }
@@ -65,8 +71,8 @@ internal static class Gauges
         {
             // Gershgorin's bound, on the Jacobian rescaled so that units do not matter.
             Lane Coupling(int of, int on) => coupling.GetValueOrDefault((of, on));
-            var fastest = moving.Aggregate((Lane)0, (sum, r) =>
-                sum + (r == s ? Coupling(s, s) : Coupling(s, r).Is(0) ? 0 : Sqrt(Scale(Coupling(r, s), Coupling(s, r)))));
+            Lane Mutual(int r) => Coupling(s, r).Is(0) ? 0 : Sqrt(Scale(Coupling(r, s), Coupling(s, r)));
+            var fastest = moving.Aggregate((Lane)0, (sum, r) => sum + (r == s ? Coupling(s, s) : Mutual(r)));
             var x = site.Own[s];
             var curved = Sqrt(Abs(bend[s]) / Fma(NoiseBend, Sqrt(x + 1), RelativeBend * x));
             stiffness = Max(stiffness, Max(Finite(fastest * (1 / RelaxationLimit)), Finite(curved)));
@@ -79,7 +85,8 @@ internal static class Gauges
             }
         }
 
-        return [(turnover > 0).Number, (flows.Aggregate((Lane)0, (a, b) => a + b) > 0).Number, stiffness, turnover, doubling];
+        var totalFlow = flows.Aggregate((Lane)0, (a, b) => a + b);
+        return [(turnover > 0).Number, (totalFlow > 0).Number, stiffness, turnover, doubling];
     }
 
     /// <summary>The bound on the site's clock, and on the rate at which it disturbs any one neighbour.</summary>
@@ -108,20 +115,23 @@ internal static class Gauges
         return
         [
             .. site.Kinetics.Channels.Select(channel => (channel.HopsAnywhere ? neighbours : 1) * channel.Terms
-                .SelectMany(term => site.FacesOf(channel, term), (term, face) => site.IfOpen(face, site.Value(term.Rate, face)))
+                .SelectMany(
+                    term => site.FacesOf(channel, term), (term, face) => site.IfOpen(face, site.Value(term.Rate, face)))
                 .Aggregate((a, b) => a + b)),
         ];
     }
 
     /// <summary>The rate of change of a species that the flows cause at their own site.</summary>
-    public static Lane Net(Kinetics kinetics, int species, Lane[] flows, Func<Channel, bool>? which = null) => flows.Zip(kinetics.Channels)
-        .Where(flow => flow.Second.ChangeOf(species) != 0 && which?.Invoke(flow.Second) != false)
-        .Aggregate((Lane)0, (sum, flow) => sum + flow.First * flow.Second.ChangeOf(species));
+    public static Lane Net(Kinetics kinetics, int species, Lane[] flows, Func<Channel, bool>? which = null) =>
+        flows.Zip(kinetics.Channels)
+            .Where(flow => flow.Second.ChangeOf(species) != 0 && which?.Invoke(flow.Second) != false)
+            .Aggregate((Lane)0, (sum, flow) => sum + flow.First * flow.Second.ChangeOf(species));
 
     private static Lane Arrivals(Surroundings site, int species) =>
         site.Kinetics.Channels.FirstOrDefault(channel => channel.IsHop && channel.Species == species) is { } hop
             ? site.Across.Index().Aggregate((Lane)0, (sum, from) =>
-                sum + site.IfOpen(from.Index, (site with { Own = from.Item, Across = [site.Own] }).Value(hop.Terms[0].Rate, 0)))
+                sum + site.IfOpen(
+                    from.Index, (site with { Own = from.Item, Across = [site.Own] }).Value(hop.Terms[0].Rate, 0)))
             : 0;
 
     // Known zeros are kept known, so that the Jacobian of a large model stays sparse.
@@ -129,6 +139,8 @@ internal static class Gauges
 
     private static Lane Scale(Lane x, Lane by) => x.Is(0) ? 0 : x * by;
 
-    /// <summary>A nudged state may lie outside the model's range. A rate that is really undefined stops the first step.</summary>
+    /// <summary>
+    /// A nudged state may lie outside the model's range. A rate that is really undefined stops the first step.
+    /// </summary>
     private static Lane Finite(Lane x) => Select(x < Interval.Unbounded, Max(x, 0), 0);
 }

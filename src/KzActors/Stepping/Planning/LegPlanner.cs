@@ -5,11 +5,15 @@ using KzActors.Stepping.Rates;
 
 namespace KzActors.Stepping.Planning;
 
-/// <summary>Settings that tests change to force rare paths. Results depend on them only within their sampling error.</summary>
+/// <summary>
+/// Settings that tests change to force rare paths. Results depend on them only within their sampling error.
+/// </summary>
 /// <param name="Margin">Fixes the margin of every rate bound, and does without a floor.</param>
 internal sealed record Tuning(int? Margin = null);
 
-/// <summary>Chooses one replica's method and next leg from its survey. Nothing about the batch or the blocks enters.</summary>
+/// <summary>
+/// Chooses one replica's method and next leg from its survey. Nothing about the batch or the blocks enters.
+/// </summary>
 internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
 {
     private const int MostSteps = 32;
@@ -28,17 +32,22 @@ internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
     /// <summary>By the binary logarithm of the candidates at a site in a leg.</summary>
     private readonly Dictionary<int, double[]> _floors = [];
 
-    /// <summary>The candidates at a site in one exact leg: enough to pay for its planning, few enough to checkpoint often.</summary>
+    /// <summary>
+    /// The candidates at a site in one exact leg: enough to pay for its planning, few enough to checkpoint often.
+    /// </summary>
     public static double Candidates(int sites) => Math.Clamp((1 << 26) / sites, 64, 1 << 14);
 
     public double Step(Survey survey, int lane)
     {
         bool sparse = survey[Survey.SparseSites, lane] > SparseShare * survey[Survey.ActiveSites, lane];
-        double rate = Math.Max(survey[Survey.Stiffness, lane], sparse ? survey[Survey.Turnover, lane] / TurnoverLimit : 0);
+        double rate = Math.Max(
+            survey[Survey.Stiffness, lane], sparse ? survey[Survey.Turnover, lane] / TurnoverLimit : 0);
         return kinetics.Point.LeapStep ?? 1 / Math.Max(rate, survey[Survey.Drift, lane]);
     }
 
-    /// <summary>With less than one event for each of a stage's draws, exact simulation costs about as little as a leap.</summary>
+    /// <summary>
+    /// With less than one event for each of a stage's draws, exact simulation costs about as little as a leap.
+    /// </summary>
     /// <param name="step">The leap that would be taken, once slices have cut it short.</param>
     public bool Leaps(Survey survey, int lane, double step) => kinetics.Point.Sweep.Method switch
     {
@@ -51,8 +60,9 @@ internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
     public Leg Plan(Epoch epoch, Moment from, Survey survey, int lane, double caution, double reach)
     {
         double step = Step(survey, lane);
+        double driftTime = kinetics.Point.LeapStep is null ? 1 / survey[Survey.Drift, lane] : double.PositiveInfinity;
         return Leaps(survey, lane, Math.Min(step, epoch.Slices[from.Slice].Window.Length))
-            ? Leap(epoch, from, step, kinetics.Point.LeapStep is null ? 1 / survey[Survey.Drift, lane] : double.PositiveInfinity)
+            ? Leap(epoch, from, step, driftTime)
             : Exact(epoch, from, survey, lane, caution, reach);
     }
 
@@ -65,7 +75,8 @@ internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
         int bits = Math.ILogB(Math.Clamp(candidates, 1, Candidates(kinetics.Lattice.Sites))) + 1;
         double chances = Math.ScaleB(kinetics.Lattice.Sites * kinetics.Lattice.Faces / EscapeChance, bits);
         return _floors.TryGetValue(bits, out var floors) ? floors
-            : _floors[bits] = [.. Enumerable.Range(1, Survey.Margins[^1] + 1).Select(needed => PortableMath.Pow(chances, 1.0 / needed) - 1)];
+            : _floors[bits] = [.. Enumerable.Range(1, Survey.Margins[^1] + 1)
+                .Select(needed => PortableMath.Pow(chances, 1.0 / needed) - 1)];
     }
 
     private static Leg Leap(Epoch epoch, Moment from, double step, double reach)
@@ -112,7 +123,10 @@ internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
         return new Leg(from, to, Gait.Exact) { Margin = margin, Floor = floor, Ceiling = ceiling };
     }
 
-    /// <summary>A wide margin loosens the bound and a narrow one needs a high floor. This takes the widest that is nearly cheapest.</summary>
+    /// <summary>
+    /// A wide margin loosens the bound and a narrow one needs a high floor. This takes the widest that is nearly
+    /// cheapest.
+    /// </summary>
     private (int Margin, double Floor, double Bound) Clock(Survey survey, int lane, double caution, double length)
     {
         const double Nearly = 1.005, CostOfAnEscape = 1e5;
@@ -137,7 +151,8 @@ internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
         (int, double, double) best = (0, 0, BoundAt(0));
         for (int m = 1, probe = 1; m < floors.Length; probe += m++ == margins[probe] ? 1 : 0)
         {
-            double along = (double)(m - margins[probe - 1]) / (margins[probe] - margins[probe - 1]), floor = disturbance * floors[m];
+            double along = (double)(m - margins[probe - 1]) / (margins[probe] - margins[probe - 1]);
+            double floor = disturbance * floors[m];
             double cost = Math.Max(floor, BoundAt(probe - 1) + along * (BoundAt(probe) - BoundAt(probe - 1)));
             if (cost <= Nearly * least && cost < Interval.Unbounded)
             {

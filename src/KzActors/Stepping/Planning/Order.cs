@@ -11,7 +11,8 @@ internal enum Gait
 
 /// <summary>How far one replica goes before it is planned for again, and how.</summary>
 [MessagePackObject]
-internal readonly record struct Leg([property: Key(0)] Moment From, [property: Key(1)] Moment To, [property: Key(2)] Gait Gait)
+internal readonly record struct Leg(
+    [property: Key(0)] Moment From, [property: Key(1)] Moment To, [property: Key(2)] Gait Gait)
 {
     /// <summary>First go back to the state in which the previous order found the replica.</summary>
     [Key(3)]
@@ -47,7 +48,11 @@ internal sealed record Order(
     /// <summary>The slices in which some replica moves, worked out once for all blocks.</summary>
     [IgnoreMember]
     public ImmutableArray<Stretch> Stretches { get; } =
-        [.. Enumerable.Range(0, Epoch.Slices.Length).Select(slice => new Stretch(Epoch, Legs, slice)).Where(stretch => stretch.IsUsed)];
+        [
+            .. Enumerable.Range(0, Epoch.Slices.Length)
+                .Select(slice => new Stretch(Epoch, Legs, slice))
+                .Where(stretch => stretch.IsUsed),
+        ];
 
     [IgnoreMember]
     public bool Rewinds { get; } = Array.Exists(Legs, leg => leg.Rewind);
@@ -63,7 +68,11 @@ internal sealed class Stretch
     {
         (Index, Slice, Legs) = (slice, epoch.Slices[slice], legs);
         int lanes = legs.Length;
-        (Moving, Departure, Arrival, From, Stop) = (new double[lanes], new double[lanes], new double[lanes], new double[lanes], new double[lanes]);
+        Moving = new double[lanes];
+        Departure = new double[lanes];
+        Arrival = new double[lanes];
+        From = new double[lanes];
+        Stop = new double[lanes];
         List<double[]> steps = [];
         for (int lane = 0; lane < lanes; lane++)
         {

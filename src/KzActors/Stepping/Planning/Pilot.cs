@@ -17,8 +17,8 @@ internal readonly record struct Course(
     [property: Key(4)] string? Fault = null);
 
 /// <summary>
-/// Steers a batch through its epochs, one order at a time. Each replica's legs follow from its own past alone, so its path is
-/// the same in any batch, and whether or not a checkpoint falls between two orders.
+/// Steers a batch through its epochs, one order at a time. Each replica's legs follow from its own past alone, so its
+/// path is the same in any batch, and whether or not a checkpoint falls between two orders.
 /// </summary>
 internal sealed class Pilot
 {
@@ -39,8 +39,15 @@ internal sealed class Pilot
 
     public Pilot(Kinetics kinetics, int firstReplica, int lanes, Tuning? tuning = null)
     {
-        (_kinetics, _firstReplica, _timeline, _planner) = (kinetics, firstReplica, new Timeline(kinetics), new LegPlanner(kinetics, tuning));
-        (_known, _gathered, _alarms, _retired, _astray) = (new(lanes), new(lanes), new Alarm?[lanes], new bool[lanes], new bool[lanes]);
+        _kinetics = kinetics;
+        _firstReplica = firstReplica;
+        _timeline = new Timeline(kinetics);
+        _planner = new LegPlanner(kinetics, tuning);
+        _known = new(lanes);
+        _gathered = new(lanes);
+        _alarms = new Alarm?[lanes];
+        _retired = new bool[lanes];
+        _astray = new bool[lanes];
         Courses = [.. Enumerable.Repeat(new Course(default(Moment)), lanes)];
         Epoch = _timeline.First;
         _next = _timeline.After(Epoch);
@@ -59,7 +66,10 @@ internal sealed class Pilot
     public bool IsEpochOver => _lookedAhead && Lanes.All(lane => !IsUnderWay(lane));
 
     /// <summary>The time that every replica still running has reached.</summary>
-    public double Time => Lanes.Where(IsUnderWay).Select(lane => Epoch.TimeOf(Courses[lane].Position)).DefaultIfEmpty(Epoch.Window.End).Min();
+    public double Time => Lanes.Where(IsUnderWay)
+        .Select(lane => Epoch.TimeOf(Courses[lane].Position))
+        .DefaultIfEmpty(Epoch.Window.End)
+        .Min();
 
     private IEnumerable<int> Lanes => Enumerable.Range(0, Courses.Length);
 
@@ -87,7 +97,8 @@ internal sealed class Pilot
     /// <param name="export">Asks for the state instead of advancing.</param>
     public Order Issue(bool export = false)
     {
-        Leg[] legs = [.. Lanes.Select(lane => (export || !_surveyed ? Idle(lane) : Plan(lane)) with { Rewind = _astray[lane] })];
+        Leg Next(int lane) => export || !_surveyed ? Idle(lane) : Plan(lane);
+        Leg[] legs = [.. Lanes.Select(lane => Next(lane) with { Rewind = _astray[lane] })];
 
         // The last order of an epoch surveys every replica for the next.
         _lookedAhead = !export && Lanes.All(lane => !IsUnderWay(lane) || legs[lane].To == Epoch.End);
@@ -126,7 +137,8 @@ internal sealed class Pilot
         _surveyed |= order.Outlook is not null;
     }
 
-    private bool IsUnderWay(int lane) => !_retired[lane] && Courses[lane].Fault is null && Courses[lane].Position < Epoch.End;
+    private bool IsUnderWay(int lane) =>
+        !_retired[lane] && Courses[lane].Fault is null && Courses[lane].Position < Epoch.End;
 
     private Leg Idle(int lane) => new(Courses[lane].Position, Courses[lane].Position, Gait.Idle);
 
@@ -139,7 +151,9 @@ internal sealed class Pilot
         }
 
         var leg = _planner.Plan(Epoch, course.Position, _known, lane, course.Caution, course.Reach);
-        return course.Escape?.Moment is { } escape ? leg with { To = Epoch.At(escape.Slice, Math.BitIncrement(escape.Offset)) } : leg;
+        return course.Escape?.Moment is { } escape
+            ? leg with { To = Epoch.At(escape.Slice, Math.BitIncrement(escape.Offset)) }
+            : leg;
     }
 
     private Course After(Course course, Leg leg, Alarm? alarm)
@@ -149,14 +163,17 @@ internal sealed class Pilot
             // A stretch's first candidate lies a hair after its start.
             double time = Epoch.TimeOf(alarm.Moment.Offset < 1e-150 ? alarm.Moment with { Offset = 0 } : alarm.Moment);
             string where = $"{_kinetics.Lattice.Describe(alarm.Site)}, t = {Propensities.Text(time)}";
-            return course with { Position = alarm.Moment, Fault = $"{fault} at {where}, in replica {_firstReplica + alarm.Lane}" };
+            string message = $"{fault} at {where}, in replica {_firstReplica + alarm.Lane}";
+            return course with { Position = alarm.Moment, Fault = message };
         }
 
         double length = Epoch.Between(leg.From, leg.To);
         if (course.Escape is { } escape)
         {
             double caution = Math.Min(course.Caution * (escape.IsCrowded ? 2 : 1), MostCaution);
-            double before = double.IsFinite(course.Reach) ? Math.Min(course.Reach, Epoch.Window.Length) : Epoch.Window.Length;
+            double before = double.IsFinite(course.Reach)
+                ? Math.Min(course.Reach, Epoch.Window.Length)
+                : Epoch.Window.Length;
             return new Course(leg.To, caution, Math.Max(2 * length, before / 4));
         }
 

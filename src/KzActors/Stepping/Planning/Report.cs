@@ -2,7 +2,9 @@ using MessagePack;
 
 namespace KzActors.Stepping.Planning;
 
-/// <summary>A block's answer to an order. Its arrays are lent: the block writes to them again under the next order.</summary>
+/// <summary>
+/// A block's answer to an order. Its arrays are lent: the block writes to them again under the next order.
+/// </summary>
 /// <param name="Samples">For each stretch that ends in a sample, each quantity, packed.</param>
 /// <param name="Survey">As <see cref="Planning.Survey"/> lays it out.</param>
 /// <param name="Alarms">The earliest of each lane that had any.</param>
@@ -17,7 +19,9 @@ internal sealed record Report(
     [property: Key(5)] Effort Effort);
 
 /// <summary>A replica's path holds up to and including this moment, and not beyond.</summary>
-/// <param name="Fault">How the model broke its rules. Null for an escape, where only the rate bounds have ceased to hold.</param>
+/// <param name="Fault">
+/// How the model broke its rules. Null for an escape, where only the rate bounds have ceased to hold.
+/// </param>
 /// <param name="IsCrowded">The escape came from a margin that was used up.</param>
 [MessagePackObject]
 internal sealed record Alarm(
@@ -27,9 +31,12 @@ internal sealed record Alarm(
     [property: Key(3)] string? Fault,
     [property: Key(4)] bool IsCrowded)
 {
-    /// <summary>A total order, so that the first alarm does not depend on the order in which they were raised.</summary>
+    /// <summary>
+    /// A total order, so that the first alarm does not depend on the order in which they were raised.
+    /// </summary>
     public bool Precedes(Alarm? other) => other is null || Moment < other.Moment
-        || (Moment == other.Moment && (Fault is null, !IsCrowded, Site).CompareTo((other.Fault is null, !other.IsCrowded, other.Site)) < 0);
+        || (Moment == other.Moment
+            && (Fault is null, !IsCrowded, Site).CompareTo((other.Fault is null, !other.IsCrowded, other.Site)) < 0);
 }
 
 /// <summary>What a block has done since it was made. None of it enters a result.</summary>

@@ -3,8 +3,8 @@ using System.Numerics;
 namespace KzActors.Stepping.Planning;
 
 /// <summary>
-/// What planning needs to know of each replica. Every reading is a maximum over the sites or a count of them, so it comes
-/// out the same in whatever order blocks are merged.
+/// What planning needs to know of each replica. Every reading is a maximum over the sites or a count of them, so it
+/// comes out the same in whatever order blocks are merged.
 /// </summary>
 internal sealed class Survey(int lanes)
 {
@@ -23,7 +23,9 @@ internal sealed class Survey(int lanes)
     /// <summary>The inverse of the time in which a population could double.</summary>
     public const int Drift = 4;
 
-    /// <summary>For each of <see cref="Margins"/>: the bound on a site's clock, then on how fast it disturbs a neighbour.</summary>
+    /// <summary>
+    /// For each of <see cref="Margins"/>: the bound on a site's clock, then on how fast it disturbs a neighbour.
+    /// </summary>
     public const int Bounds = 5;
 
     public static readonly ImmutableArray<int> Margins = [0, 2, 8, 31];

@@ -5,8 +5,9 @@ using KzActors.Stepping.Rates;
 namespace KzActors.Stepping.Planning;
 
 /// <summary>
-/// Cuts a point's time into slices and groups them into epochs, from the sweep alone. A slice ends at every sample and every
-/// jump of a function of time, and is short enough for each drive to be nearly straight, so no pulse can hide inside one.
+/// Cuts a point's time into slices and groups them into epochs, from the sweep alone. A slice ends at every sample and
+/// every jump of a function of time, and is short enough for each drive to be nearly straight, so no pulse can hide
+/// inside one.
 /// </summary>
 internal sealed class Timeline
 {
@@ -23,8 +24,8 @@ internal sealed class Timeline
     private const int MostHalvings = 44;
 
     /// <summary>
-    /// How far a drive may bend away from a straight line, relative to its size. For leaps that is a matter of accuracy,
-    /// and for exact simulation only of how many candidates are rejected.
+    /// How far a drive may bend away from a straight line, relative to its size. For leaps that is a matter of
+    /// accuracy, and for exact simulation only of how many candidates are rejected.
     /// </summary>
     private readonly double _bend;
     private readonly Drives _drives;
@@ -55,7 +56,9 @@ internal sealed class Timeline
     public Epoch? After(Epoch epoch)
     {
         List<(double Start, double End, int Sample)> slices = [];
-        for (double start = epoch.Window.End; start < _times.End && slices.Count < SlicesPerEpoch; start = slices[^1].End)
+        for (double start = epoch.Window.End;
+            start < _times.End && slices.Count < SlicesPerEpoch;
+            start = slices[^1].End)
         {
             var (end, jumps, sample) = CutAfter(start);
             if (slices.Count > 0 && !IsAlike(slices[0].Start, slices[0].End, start, end))
@@ -77,7 +80,8 @@ internal sealed class Timeline
     private static double Between(double a, double b)
     {
         static long Ordered(long bits) => bits < 0 ? long.MinValue - bits : bits;
-        long middle = (long)((Ordered(BitConverter.DoubleToInt64Bits(a)) + (Int128)Ordered(BitConverter.DoubleToInt64Bits(b))) >> 1);
+        var sum = Ordered(BitConverter.DoubleToInt64Bits(a)) + (Int128)Ordered(BitConverter.DoubleToInt64Bits(b));
+        long middle = (long)(sum >> 1);
         return BitConverter.Int64BitsToDouble(Ordered(middle));
     }
 
@@ -86,7 +90,8 @@ internal sealed class Timeline
     /// <summary>One plan serves a whole epoch, so its slices must be of a kind.</summary>
     private bool IsAlike(double first, double firstEnd, double start, double end) =>
         (end - start) / (firstEnd - first) is > 0.2 and < 5 && _scales.Index().All(drive =>
-            _drives.Range(drive.Index, first, Math.BitDecrement(end)) is var (low, high) && high - low <= drive.Item.Swing / 4);
+            _drives.Range(drive.Index, first, Math.BitDecrement(end)) is var (low, high)
+            && high - low <= drive.Item.Swing / 4);
 
     private (double End, bool Jumps, int Sample) CutAfter(double time)
     {
@@ -141,7 +146,8 @@ internal sealed class Timeline
         for (int level = 0; level < MostHalvings && open.Count is > 0 and <= MostCutsAtOnce; level++)
         {
             var halved = open.Select(piece => (piece.Start, Middle: 0.5 * (piece.Start + piece.End), piece.End))
-                .Where(piece => piece.Start < piece.Middle && piece.Middle < piece.End && !IsStraight(piece.Start, piece.End))
+                .Where(piece => piece.Start < piece.Middle && piece.Middle < piece.End)
+                .Where(piece => !IsStraight(piece.Start, piece.End))
                 .ToList();
             cuts.AddRange(halved.Select(piece => piece.Middle));
             open = [.. halved.SelectMany(piece => new[] { (piece.Start, piece.Middle), (piece.Middle, piece.End) })];
@@ -156,7 +162,8 @@ internal sealed class Timeline
         for (int drive = 0; drive < _scales.Length; drive++)
         {
             double At(double time) => _drives.Range(drive, time, time).Low;
-            var (first, middle, last, (low, high)) = (At(start), At(0.5 * (start + end)), At(end), _drives.Range(drive, start, end));
+            var (first, middle, last) = (At(start), At(0.5 * (start + end)), At(end));
+            var (low, high) = _drives.Range(drive, start, end);
             double allowed = _bend * Math.Max(Math.Max(Math.Abs(first), Math.Abs(last)), _scales[drive].Small);
 
             // Intervals overstate a slope a few times over. Anything more is something that the three values missed.

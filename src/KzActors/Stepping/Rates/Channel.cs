@@ -5,7 +5,8 @@ namespace KzActors.Stepping.Rates;
 
 /// <summary>One way in which a site can change: a hop, or all the reactions that have the same effect.</summary>
 /// <param name="Face">Where a hop goes. <see cref="AnyFace"/> if its rate is the same to every neighbour.</param>
-internal sealed record Channel(ImmutableArray<Change> Changes, ImmutableArray<Term> Terms, bool IsHop = false, int Face = Channel.AnyFace)
+internal sealed record Channel(
+    ImmutableArray<Change> Changes, ImmutableArray<Term> Terms, bool IsHop = false, int Face = Channel.AnyFace)
 {
     public const int AnyFace = -1;
 
@@ -27,5 +28,6 @@ internal sealed class Term(string name, Expr rate)
 
     public Enclosure Enclosure { get; } = new(rate);
 
-    public bool ReadsNeighbour { get; } = rate.Reads<Count>(c => c.AtNeighbour) || rate.Reads<Coordinate>(c => c.AtNeighbour);
+    public bool ReadsNeighbour { get; } =
+        rate.Reads<Count>(c => c.AtNeighbour) || rate.Reads<Coordinate>(c => c.AtNeighbour);
 }

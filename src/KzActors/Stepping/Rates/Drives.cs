@@ -3,7 +3,9 @@ using KzActors.Models;
 
 namespace KzActors.Stepping.Rates;
 
-/// <summary>The parts of a model that depend on time alone, such as g = μt. They are bounded once for all sites.</summary>
+/// <summary>
+/// The parts of a model that depend on time alone, such as g = μt. They are bounded once for all sites.
+/// </summary>
 internal sealed class Drives
 {
     private readonly Enclosure[] _drives;
@@ -36,7 +38,10 @@ internal sealed class Drives
     /// <summary>Both ends are included.</summary>
     public (double Low, double High) Range(int drive, double from, double to) => Range(_drives[drive], from, to);
 
-    /// <summary>Every drive's lower and upper bound, in pairs, from <paramref name="start"/> until just before <paramref name="end"/>.</summary>
+    /// <summary>
+    /// Every drive's lower and upper bound, in pairs, from <paramref name="start"/> until just before
+    /// <paramref name="end"/>.
+    /// </summary>
     public double[] Ranges(double start, double end)
     {
         var ranges = new double[2 * Count];
@@ -48,12 +53,17 @@ internal sealed class Drives
         return ranges;
     }
 
-    /// <summary>False if every comparison and floor of time keeps its value between these times, both included.</summary>
+    /// <summary>
+    /// False if every comparison and floor of time keeps its value between these times, both included.
+    /// </summary>
     public bool MayJump(double from, double to) =>
         Array.Exists(_switches, step => Range(step, from, to) is var (low, high) && low < high) || Differ(from, to);
 
-    /// <summary>Whether a comparison or floor differs between two times, computed exactly as kernels compute it.</summary>
-    public bool Differ(double a, double b) => Array.Exists(_switches, step => !Range(step, a, a).Low.Equals(Range(step, b, b).Low));
+    /// <summary>
+    /// Whether a comparison or floor differs between two times, computed exactly as kernels compute it.
+    /// </summary>
+    public bool Differ(double a, double b) =>
+        Array.Exists(_switches, step => !Range(step, a, a).Low.Equals(Range(step, b, b).Low));
 
     private static (double Low, double High) Range(Enclosure part, double from, double to)
     {

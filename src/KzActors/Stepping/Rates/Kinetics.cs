@@ -80,7 +80,9 @@ internal sealed class Kinetics
     /// <summary>Whether a hop matters two sites away, or must reach a trigger in order of time.</summary>
     public bool IsEntangled => Hopping.Overlaps(Seen) || Hopping.Overlaps(Watched);
 
-    /// <summary>A hop picks its face with one to three random bits. In three dimensions two of the eight slots are blanks.</summary>
+    /// <summary>
+    /// A hop picks its face with one to three random bits. In three dimensions two of the eight slots are blanks.
+    /// </summary>
     public int HopSlots => Lattice.Faces == 6 ? 8 : Lattice.Faces;
 
     public static Mask CanHold(Species species, Lane value) =>
@@ -110,7 +112,8 @@ internal sealed class Kinetics
 
             // A rate per particle, such as D * A / (A + B), need not be defined where there is no particle.
             var rate = species.Hop * new Count(index);
-            var term = TermOf($"the hop of '{species.Name}'", species.Hop.Reads<Count>() ? new Call(Operator.If, new Count(index), rate, 0) : rate);
+            var guarded = species.Hop.Reads<Count>() ? new Call(Operator.If, new Count(index), rate, 0) : rate;
+            var term = TermOf($"the hop of '{species.Name}'", guarded);
             foreach (int face in term.ReadsNeighbour ? Enumerable.Range(0, Lattice.Faces) : [Channel.AnyFace])
             {
                 yield return new Channel([new Change(index, -1)], [term], IsHop: true, face);
@@ -120,9 +123,13 @@ internal sealed class Kinetics
 
     private IEnumerable<Channel> Reactions() =>
         from reaction in Model.Reactions
-        let changes = reaction.Changes.Where(change => change.By != 0).OrderBy(change => change.Species).ToImmutableArray()
-        where changes.Length > 0 && reaction.Rate is not Constant { Value: 0 } && (Lattice.Faces > 0 || !reaction.ReadsNeighbour)
-        group (changes, Term: TermOf($"the reaction '{reaction.Name}'", reaction.Rate)) by string.Join(' ', changes) into alike
+        let changes = reaction.Changes.Where(change => change.By != 0)
+            .OrderBy(change => change.Species)
+            .ToImmutableArray()
+        where changes.Length > 0 && reaction.Rate is not Constant { Value: 0 }
+            && (Lattice.Faces > 0 || !reaction.ReadsNeighbour)
+        group (changes, Term: TermOf($"the reaction '{reaction.Name}'", reaction.Rate))
+            by string.Join(' ', changes) into alike
         select new Channel(alike.First().changes, [.. alike.Select(member => member.Term)]);
 
     private Term TermOf(string name, Expr rate) => new(name, _interner.Intern(Coefficients.Gather(rate)));

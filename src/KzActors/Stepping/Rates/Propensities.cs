@@ -11,7 +11,9 @@ namespace KzActors.Stepping.Rates;
 /// <param name="Broken">A rate is negative, or positive although the site cannot pay for a firing.</param>
 internal sealed record Propensities(Lane[] Rates, Mask Broken)
 {
-    /// <summary>A rate that would fire less often than this in a whole run is rounding error, whatever its sign.</summary>
+    /// <summary>
+    /// A rate that would fire less often than this in a whole run is rounding error, whatever its sign.
+    /// </summary>
     private const double Negligible = 1e-6;
 
     /// <summary>Higher orders are checked as the run goes rather than proved payable.</summary>
@@ -59,7 +61,8 @@ internal sealed record Propensities(Lane[] Rates, Mask Broken)
                 : Math.Abs(rate) >= Interval.Unbounded ? "is infinite"
                 : rate < -tolerance ? $"is negative ({Text(rate)})"
                 : rate > tolerance && lacking is [var change, ..]
-                    ? $"is {Text(rate)}, but one firing takes {-change.By} of '{kinetics.Model.Species[change.Species].Name}' "
+                    ? $"is {Text(rate)}, but one firing takes {-change.By} "
+                        + $"of '{kinetics.Model.Species[change.Species].Name}' "
                         + $"and there are {Text(site.Own[change.Species].Value)}"
                 : null
             where fault is not null
@@ -69,8 +72,10 @@ internal sealed record Propensities(Lane[] Rates, Mask Broken)
 
     public static string Text(double number) => number.ToString("G6", CultureInfo.InvariantCulture);
 
-    public static double Tolerance(Kinetics kinetics) => Negligible / Math.Max(kinetics.Point.Times.End - kinetics.Point.Times.Start, 1e-200);
+    public static double Tolerance(Kinetics kinetics) =>
+        Negligible / Math.Max(kinetics.Point.Times.End - kinetics.Point.Times.Start, 1e-200);
 
     private static bool MayOverdraw(Term term, Change change) => change.By < 0
-        && (change.By < -HighestProvedOrder || !Enumerable.Range(0, -change.By).All(count => term.Rate.VanishesAt(change.Species, count)));
+        && (change.By < -HighestProvedOrder
+            || !Enumerable.Range(0, -change.By).All(count => term.Rate.VanishesAt(change.Species, count)));
 }

@@ -13,10 +13,18 @@ internal sealed class RateBounds(Surroundings site, Lane margin, Func<int, Lane>
 {
     private readonly Kinetics _kinetics = site.Kinetics;
 
-    public static bool IsNeverNegative(Kinetics kinetics, Term term) =>
-        term.Enclosure.Over(node => kinetics.Drives.NumberOf(node) is { } drive ? new(0, 1, kinetics.Drives.IsNeverNegative(drive))
-            : node is Call ? null
-            : new Interval(0, 1, node is Coordinate || (node is Count count && kinetics.Model.Species[count.Species].IsCount))).IsNonNegative;
+    public static bool IsNeverNegative(Kinetics kinetics, Term term)
+    {
+        Interval? SignOf(Expr node) => node switch
+        {
+            _ when kinetics.Drives.NumberOf(node) is { } drive =>
+                new Interval(0, 1, kinetics.Drives.IsNeverNegative(drive)),
+            Call => null,
+            Count count => new Interval(0, 1, kinetics.Model.Species[count.Species].IsCount),
+            _ => new Interval(0, 1, node is Coordinate),
+        };
+        return term.Enclosure.Over(SignOf).IsNonNegative;
+    }
 
     /// <summary>For a hop, to one neighbour.</summary>
     public Lane Of(Channel channel) => channel.Terms.Aggregate((Lane)0, (sum, term) => Fused(sum, Of(channel, term)));

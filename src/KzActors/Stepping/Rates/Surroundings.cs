@@ -9,9 +9,6 @@ namespace KzActors.Stepping.Rates;
 /// <param name="Open">For each face, whether there is a neighbour.</param>
 internal sealed record Surroundings(Kinetics Kinetics, Lane[] Own, Lane[][] Across, Mask[] Open, Lane Time)
 {
-    /// <summary>A site whose neighbours nothing reads.</summary>
-    public static Surroundings Alone(Kinetics kinetics, Lane[] own, Lane time) => new(kinetics, own, [], [], time);
-
     /// <param name="walls">Bit n is set where face n lies on a closed boundary.</param>
     public static Mask[] OpenFaces(Kinetics kinetics, Lane walls) =>
     [
@@ -28,7 +25,9 @@ internal sealed record Surroundings(Kinetics Kinetics, Lane[] Own, Lane[][] Acro
             {
                 Constant constant => constant.Value,
                 Expressions.Time => Time,
-                _ => Kinetics.Locate(leaf) is (int field, var atNeighbour) ? (atNeighbour ? Across[face] : Own)[field] : 0,
+                _ => Kinetics.Locate(leaf) is (int field, var atNeighbour)
+                    ? (atNeighbour ? Across[face] : Own)[field]
+                    : 0,
             },
             (call, x) => call.Operator == Operator.Add && delicate?.Contains(call) == false
                 ? Lane.Fused(x[0], x[1])

@@ -10,10 +10,13 @@ internal static class Triggers
 
     /// <summary>Whether a trigger differs from its remembered value.</summary>
     public static Mask HaveFlipped(Surroundings site) => Truths(site).Index()
-        .Aggregate((Mask)false, (any, trigger) => any | !Equal(trigger.Item.Number, site.Own[site.Kinetics.Species + trigger.Index]));
+        .Aggregate(
+            (Mask)false,
+            (any, trigger) => any | !Equal(trigger.Item.Number, site.Own[site.Kinetics.Species + trigger.Index]));
 
     /// <summary>
-    /// Fires every event whose trigger has turned true, all from the same state, and repeats for those that this sets off.
+    /// Fires every event whose trigger has turned true, all from the same state, and repeats for those that this sets
+    /// off.
     /// </summary>
     /// <returns>The new fields, and zero or a number for <see cref="Explain"/>.</returns>
     public static (Lane[] Fields, Lane Fault) Settle(KernelBuilder kernel, Surroundings site, Mask active)
@@ -25,7 +28,8 @@ internal static class Triggers
 
         var before = site;
         Mask due = false;
-        kernel.WhileAny(() => due = active & Equal(fault.Value, 0) & HaveFlipped(before = site with { Own = Current() }), () =>
+        Mask Due() => due = active & Equal(fault.Value, 0) & HaveFlipped(before = site with { Own = Current() });
+        kernel.WhileAny(Due, () =>
         {
             Lane[] after = [.. before.Own];
             foreach (var (index, holds) in Truths(before).Index())
@@ -37,10 +41,12 @@ internal static class Triggers
                 foreach (var assignment in kinetics.Model.Events[index].Assignments)
                 {
                     var species = kinetics.Model.Species[assignment.Species];
-                    var value = species.IsCount ? Floor(before.Value(assignment.Value) + 0.5) : before.Value(assignment.Value);
+                    var assigned = before.Value(assignment.Value);
+                    var value = species.IsCount ? Floor(assigned + 0.5) : assigned;
                     var possible = Kinetics.CanHold(species, value);
                     after[assignment.Species] = Select(fires & possible, value, after[assignment.Species]);
-                    fault.Value = Select(fires & !possible, index * kinetics.Species + assignment.Species + 1, fault.Value);
+                    int faultCode = index * kinetics.Species + assignment.Species + 1;
+                    fault.Value = Select(fires & !possible, faultCode, fault.Value);
                 }
             }
 
@@ -57,7 +63,8 @@ internal static class Triggers
     {
         if (fault < 0)
         {
-            return $"the event '{kinetics.Model.Events[(int)-fault - 1].Name}' is set off again and again without time passing";
+            string eventName = kinetics.Model.Events[(int)-fault - 1].Name;
+            return $"the event '{eventName}' is set off again and again without time passing";
         }
 
         var (index, species) = Math.DivRem((int)fault - 1, kinetics.Species);
@@ -66,5 +73,6 @@ internal static class Triggers
             + (target.IsCount ? "negative, above 2^50 or not a number" : "not a finite number");
     }
 
-    private static Mask[] Truths(Surroundings site) => [.. site.Kinetics.Model.Events.Select(e => !Equal(site.Value(e.Trigger), 0))];
+    private static Mask[] Truths(Surroundings site) =>
+        [.. site.Kinetics.Model.Events.Select(e => !Equal(site.Value(e.Trigger), 0))];
 }

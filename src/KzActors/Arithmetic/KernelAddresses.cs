@@ -1,0 +1,129 @@
+using System.Reflection.Emit;
+
+namespace KzActors.Arithmetic;
+
+/// <summary>Writes the IL that finds a kernel's rows, records and scratch slots.</summary>
+/// <param name="position">The loop's counter: how many cells of this call are done.</param>
+internal sealed unsafe class KernelAddresses(ILGenerator il, int width, LocalBuilder position)
+{
+    private readonly Dictionary<string, LocalBuilder> _frame = [];
+
+    /// <summary>Copies the frame into locals, once, ahead of the loops.</summary>
+    public void LoadFrame(Instruction[] instructions)
+    {
+        var fields = typeof(KernelFrame).GetFields();
+        foreach (var field in fields.Where(f => f.FieldType.IsPointer || f.FieldType == typeof(nint)))
+        {
+            il.Emit(OpCodes.Ldarg_1);
+            il.Emit(OpCodes.Ldfld, field);
+            il.Emit(OpCodes.Stloc, _frame[field.Name] = il.DeclareLocal(typeof(nint)));
+        }
+
+        foreach (int face in instructions.Select(instruction => instruction.Face).Where(face => face >= 0).Distinct())
+        {
+            il.Emit(OpCodes.Ldarg_1);
+            il.Emit(OpCodes.Ldflda, typeof(KernelFrame).GetField(nameof(KernelFrame.Offsets))!);
+            Plus(face * sizeof(nint));
+            il.Emit(OpCodes.Ldind_I);
+            il.Emit(OpCodes.Stloc, _frame[$"{face}"] = il.DeclareLocal(typeof(nint)));
+        }
+    }
+
+    public void ScratchAddress(int slot, int copy, bool isCarried = false)
+    {
+        if (isCarried)
+        {
+            Frame(nameof(KernelFrame.Carried));
+        }
+        else
+        {
+            il.Emit(OpCodes.Ldarg_3);
+        }
+
+        il.Emit(OpCodes.Ldloc, position);
+        Index(sizeof(double));
+        Plus(sizeof(double) * (slot * Kernel.ScratchStride + copy * width));
+    }
+
+    public void Address(Instruction instruction, int copy)
+    {
+        int operand = instruction.Operand;
+        switch (instruction.Opcode)
+        {
+            case Opcode.LoadScratch or Opcode.StoreScratch:
+                ScratchAddress(operand, copy);
+                break;
+            case Opcode.LoadRow or Opcode.StoreRow:
+                Frame(nameof(KernelFrame.Rows));
+                Frame(nameof(KernelFrame.RowStride));
+                Index(sizeof(double) * operand);
+                Cell(0);
+                Across(instruction.Face);
+                Index(sizeof(double));
+                Plus(sizeof(double) * copy * width);
+                break;
+            default:
+                // The operand counts vectors: lane by lane, then part by part of the record.
+                RecordAddress(copy * width + operand % width, instruction.Face);
+                Plus(sizeof(double) * (operand - operand % width));
+                break;
+        }
+    }
+
+    private void RecordAddress(int lane, int face)
+    {
+        Frame(nameof(KernelFrame.Records));
+        Frame(nameof(KernelFrame.Cells));
+        Cell(0);
+        Index(sizeof(int));
+        Plus(sizeof(int) * lane);
+        il.Emit(OpCodes.Ldind_I4);
+        il.Emit(OpCodes.Conv_I);
+        Across(face);
+        Frame(nameof(KernelFrame.RecordBytes));
+        il.Emit(OpCodes.Mul);
+        il.Emit(OpCodes.Add);
+    }
+
+    public void Cell(int further)
+    {
+        il.Emit(OpCodes.Ldarg, (short)4);
+        il.Emit(OpCodes.Ldloc, position);
+        il.Emit(OpCodes.Add);
+        Plus(further);
+    }
+
+    private void Across(int face)
+    {
+        if (face >= 0)
+        {
+            Frame($"{face}");
+            il.Emit(OpCodes.Add);
+        }
+    }
+
+    public void Frame(string field) => il.Emit(OpCodes.Ldloc, _frame[field]);
+
+    /// <summary>Turns an address and an index into the address of that element.</summary>
+    private void Index(int bytes)
+    {
+        Integer(bytes);
+        il.Emit(OpCodes.Mul);
+        il.Emit(OpCodes.Add);
+    }
+
+    public void Plus(int amount)
+    {
+        if (amount != 0)
+        {
+            Integer(amount);
+            il.Emit(OpCodes.Add);
+        }
+    }
+
+    public void Integer(nint value)
+    {
+        il.Emit(OpCodes.Ldc_I8, value);
+        il.Emit(OpCodes.Conv_I);
+    }
+}
