@@ -92,7 +92,9 @@ internal static class FieldPlots
         return plot;
     }
 
-    /// <summary>Where nothing freezes out: S(q) of the kept replicas, averaged over the second half of the run.</summary>
+    /// <summary>
+    /// Where nothing freezes out: S(q) of the kept replicas, averaged over the second half of the run.
+    /// </summary>
     public static Plot LateStructureFactors(SweepResults results, IReadOnlyList<Point> points)
     {
         const int MostFrames = 64;
@@ -105,7 +107,8 @@ internal static class FieldPlots
                 .ToList().Spread(MostFrames).ConvertAll(frame => spectrum.Of(frame.Phi!));
 
             // The shell at q = 0 holds the mean of φ, which need not be small.
-            var means = Enumerable.Range(1, q.Length - 1).Select(k => new Datum(q[k], spectra.Average(each => each[k])));
+            var means = Enumerable.Range(1, q.Length - 1)
+                .Select(k => new Datum(q[k], spectra.Average(each => each[k])));
             string? title = points.Count > 1 ? point.Describe() : null;
             plot.Line(means.ToList().Thinned(), Palette.Ordered(index, points.Count), title, thickness: 1.3);
         }

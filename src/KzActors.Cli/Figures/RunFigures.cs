@@ -89,7 +89,8 @@ internal sealed class RunFigures
             string mean = sweep.Lattice.Sites > 1 ? "mean per site" : "mean";
             var plot = shown.Count > 1 ? OverPoints($"{names[0]}, {mean}", row => row.Quantities[first]) : TimePlots.Of(
                 [.. names.Select(
-                    (name, k) => Trace.OfMeans(name, Palette.Category(k), series[0], row => row.Quantities[first + k]))],
+                    (name, k) =>
+                        Trace.OfMeans(name, Palette.Category(k), series[0], row => row.Quantities[first + k]))],
                 mean);
             yield return new Figure(
                 $"species-{first / together + 1}", string.Join(", ", names),
@@ -107,7 +108,8 @@ internal sealed class RunFigures
 
         List<MappedField> fields = HasOrder
             ? [MappedField.OrderParameter]
-            : [.. sweep.Model.Species.Take(MostMapped).Select((_, species) => MappedField.Species(sweep.Model, species))];
+            : [.. sweep.Model.Species.Take(MostMapped)
+                .Select((_, species) => MappedField.Species(sweep.Model, species))];
         var kept = Kept();
         for (int index = 0; index < fields.Count && kept.Count > 0; index++)
         {
@@ -138,7 +140,8 @@ internal sealed class RunFigures
         {
             yield return new Figure(
                 "structure-factor", "Structure factor",
-                $"Of {Phi}, averaged over the second half of the run in the replicas whose histories are kept.{selection}",
+                $"Of {Phi}, averaged over the second half of the run in the replicas whose histories are kept."
+                + selection,
                 FieldPlots.LateStructureFactors(results, followed));
         }
     }
@@ -150,7 +153,9 @@ internal sealed class RunFigures
         string where = sweep.Lattice.Sites == 1 ? $"in {OfTheReplica}"
             : HasOrder ? $"at a site inside a domain of {OfTheReplica}"
             : $"at the first site of {OfTheReplica}";
-        string some = names.Count < sweep.Model.Species.Length ? $" Only the first {names.Count} species are drawn." : "";
+        string some = names.Count < sweep.Model.Species.Length
+            ? $" Only the first {names.Count} species are drawn."
+            : "";
         if (kept.Count == 0 || names.Count == 0)
         {
             yield break;
@@ -162,7 +167,8 @@ internal sealed class RunFigures
             yield return new Figure(
                 "site", "One site through the bifurcation",
                 $"Counts {where}, over the fixed points of the mean field. A dotted line marks its freeze-out.{some}",
-                Panels(kept, (point, heading) => TimePlots.SiteOverBranches(results, point, names, "count", 1, heading)));
+                Panels(kept, (point, heading) =>
+                    TimePlots.SiteOverBranches(results, point, names, "count", 1, heading)));
         }
         else
         {
@@ -206,7 +212,8 @@ internal sealed class RunFigures
             {
                 var frame = results.Histories(point.Index)[0].Frames[^1];
                 string time = $"{T} = {Numerals.Short(frame.Time)}";
-                return Snapshots.Of(extents, field.Of(frame), field.Label, heading is null ? time : $"{heading}, {time}");
+                string title = heading is null ? time : $"{heading}, {time}";
+                return Snapshots.Of(extents, field.Of(frame), field.Label, title);
             }));
     }
 

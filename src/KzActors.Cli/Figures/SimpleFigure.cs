@@ -3,7 +3,9 @@ using OxyPlot;
 
 namespace KzActors.Cli.Figures;
 
-/// <summary>Line and bar plots of plain numbers, in the style of the other figures. All text is shown as it is.</summary>
+/// <summary>
+/// Line and bar plots of plain numbers, in the style of the other figures. All text is shown as it is.
+/// </summary>
 internal static class SimpleFigure
 {
     public static Figure Lines(
@@ -28,7 +30,8 @@ internal static class SimpleFigure
     }
 
     /// <summary>Horizontal bars, the first on top, each under its name.</summary>
-    public static Figure Bars(string name, string title, string valueLabel, IEnumerable<(string Name, double Value)> bars)
+    public static Figure Bars(
+        string name, string title, string valueLabel, IEnumerable<(string Name, double Value)> bars)
     {
         var rows = bars.Reverse().ToList();
         var places = new Scale("") { From = -0.45, To = Math.Max(1, rows.Count) - 0.2, Bare = true };

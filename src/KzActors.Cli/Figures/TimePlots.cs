@@ -19,7 +19,8 @@ internal sealed record Trace(string? Title, OxyColor Colour, List<Datum> Data)
         foreach (var row in rows)
         {
             var estimate = quantity(row);
-            data.Add(new Datum(ramp?.At(row.Time) ?? row.Time, estimate?.Mean ?? double.NaN, estimate?.Sd ?? double.NaN));
+            double x = ramp?.At(row.Time) ?? row.Time;
+            data.Add(new Datum(x, estimate?.Mean ?? double.NaN, estimate?.Sd ?? double.NaN));
         }
 
         return new Trace(title, colour, data.Thinned());
@@ -27,10 +28,16 @@ internal sealed record Trace(string? Title, OxyColor Colour, List<Datum> Data)
 
     /// <summary>The path of a history's <see cref="TimePlots.ShownSite"/>, if there is a history.</summary>
     public static Trace OfSite(
-        string? title, OxyColor colour, History? history, Func<Frame, double[]> field, Ramp? ramp = null, double unit = 1)
+        string? title,
+        OxyColor colour,
+        History? history,
+        Func<Frame, double[]> field,
+        Ramp? ramp = null,
+        double unit = 1)
     {
         int site = history is null ? 0 : TimePlots.ShownSite(history);
-        var path = history?.Frames.Select(frame => new Datum(ramp?.At(frame.Time) ?? frame.Time, field(frame)[site] / unit));
+        var path = history?.Frames
+            .Select(frame => new Datum(ramp?.At(frame.Time) ?? frame.Time, field(frame)[site] / unit));
         return new Trace(title, colour, (path ?? []).ToList().Thinned());
     }
 }
@@ -48,7 +55,8 @@ internal static class TimePlots
         foreach (var data in traces.Select(trace => trace.Data))
         {
             var shown = data.FindAll(datum => datum.X != data[0].X && !double.IsNaN(datum.Y));
-            positive &= shown.TrueForAll(datum => datum.Y >= 0) && shown.Count(datum => datum.Y == 0) <= shown.Count / 8;
+            positive &= shown.TrueForAll(datum => datum.Y >= 0)
+                && shown.Count(datum => datum.Y == 0) <= shown.Count / 8;
             foreach (var datum in shown.Where(datum => datum.Y > 0))
             {
                 (least, greatest) = (Math.Min(least, datum.Y), Math.Max(greatest, datum.Y));
@@ -108,7 +116,8 @@ internal static class TimePlots
             for (int species = 0; species < names.Count; species++)
             {
                 plot.Line(
-                    branch.Path.Select(step => new Datum(ramp.At(step.Time), step.State[species] / unit)), Palette.Black,
+                    branch.Path.Select(step => new Datum(ramp.At(step.Time), step.State[species] / unit)),
+                    Palette.Black,
                     branch.Stable ? "stable" : "unstable", branch.Stable ? LineStyle.Solid : LineStyle.Dash, 1.1);
             }
         }
@@ -118,7 +127,9 @@ internal static class TimePlots
             : plot;
     }
 
-    /// <summary>A site beside a wall is not typical, so this is the middle of the widest final domain along x.</summary>
+    /// <summary>
+    /// A site beside a wall is not typical, so this is the middle of the widest final domain along x.
+    /// </summary>
     public static int ShownSite(History history)
     {
         int site = 0, widest = 0;

@@ -23,14 +23,17 @@ internal static class TrendPlots
             Height = 320,
             Inset = new Plot(curve.Scale(), new Scale(GHat, logarithmic))
                 .Line(curve.Predicted(Prediction.Paper, theory => theory.GHat), Palette.Black, thickness: 1.1)
-                .Line(curve.Predicted(Prediction.Lattice, theory => theory.GHat), Palette.Blue, null, LineStyle.Dash, 1.1)
+                .Line(
+                    curve.Predicted(Prediction.Lattice, theory => theory.GHat), Palette.Blue, null, LineStyle.Dash, 1.1)
                 .Markers(curve.Measured(row => row.GHat), Palette.Blue, MarkerType.Diamond, size: 2.4),
         };
 
         // Unlike the paper's, the lattice theory tells the count from the width, so each line has its symbols' colour.
-        plot.Line(curve.Predicted(Prediction.Paper, theory => theory.Rho), Palette.Black, "paper's theory", thickness: 1.3)
+        plot.Line(
+            curve.Predicted(Prediction.Paper, theory => theory.Rho), Palette.Black, "paper's theory", thickness: 1.3)
             .Line(
-                curve.Predicted(Prediction.Lattice, theory => theory.Gamma / Gaussian.WidthPerDensity), Palette.Vermilion,
+                curve.Predicted(Prediction.Lattice, theory => theory.Gamma / Gaussian.WidthPerDensity),
+                Palette.Vermilion,
                 $"lattice theory, {Gamma}", LineStyle.Dash, 1.1);
         if (withRawCount)
         {
@@ -77,7 +80,8 @@ internal static class TrendPlots
                 .Select(step => fitted[0] * Math.Pow(fitted[^1] / fitted[0], step / 40.0))
                 .Select(at => new Datum(at, height * Math.Pow(at / middle, exponent)));
             string interval = $"{Numerals.Fixed(fit.Low, 3)} to {Numerals.Fixed(fit.High, 3)}";
-            plot.Line(Law(fit.Exponent), Palette.Black, $"fit: exponent {Numerals.Fixed(fit.Exponent, 3)} ({interval})");
+            string legend = $"fit: exponent {Numerals.Fixed(fit.Exponent, 3)} ({interval})";
+            plot.Line(Law(fit.Exponent), Palette.Black, legend);
             if (reported is { } exponent)
             {
                 plot.Line(Law(exponent), Palette.Vermilion, $"the paper's exponent, {exponent}", LineStyle.Dash);
@@ -87,7 +91,9 @@ internal static class TrendPlots
         return plot.Markers(walls, Palette.Blue, MarkerType.Circle, "simulation");
     }
 
-    /// <summary>One observable, in a colour for each curve. Lines are the lattice theory, if one is asked for.</summary>
+    /// <summary>
+    /// One observable, in a colour for each curve. Lines are the lattice theory, if one is asked for.
+    /// </summary>
     public static Plot Family(
         IReadOnlyList<Curve> curves, string label, Func<SummaryRow, Estimate?> observable,
         Func<Prediction, double?>? predicted = null)

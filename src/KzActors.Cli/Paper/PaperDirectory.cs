@@ -6,9 +6,13 @@ using KzActors.Storage;
 
 namespace KzActors.Cli.Paper;
 
-/// <summary>What <c>kz paper</c> writes: an ordinary run directory for each sweep, and the options that made them.</summary>
+/// <summary>
+/// What <c>kz paper</c> writes: an ordinary run directory for each sweep, and the options that made them.
+/// </summary>
 /// <param name="Settings">The user's <c>--set</c> options.</param>
-/// <param name="Prepared">Whether the run directories are those of these options. Until then they may be replaced.</param>
+/// <param name="Prepared">
+/// Whether the run directories are those of these options. Until then they may be replaced.
+/// </param>
 internal sealed record PaperDirectory(string Root, string[] Settings, bool Prepared)
 {
     public const string FileName = "paper.json";
@@ -33,13 +37,16 @@ internal sealed record PaperDirectory(string Root, string[] Settings, bool Prepa
             string[] settings = [.. json.GetProperty("set").EnumerateArray().Select(item => item.GetString() ?? "")];
             return new PaperDirectory(root, settings, json.GetProperty("prepared").GetBoolean());
         }
-        catch (Exception error) when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
+        catch (Exception error)
+            when (error is JsonException or KeyNotFoundException or InvalidOperationException or FormatException)
         {
             throw new InputException($"{file} is damaged, or was not written by 'kz paper'.", error);
         }
     }
 
-    /// <summary>Where these options are to be run: afresh, or on from an earlier start with the same. Writes nothing.</summary>
+    /// <summary>
+    /// Where these options are to be run: afresh, or on from an earlier start with the same. Writes nothing.
+    /// </summary>
     public static PaperDirectory For(string root, string[] settings, bool overwrite)
     {
         if (!Exists(root))

@@ -39,8 +39,9 @@ internal sealed class PaperFigures(IReadOnlyDictionary<PaperRun, SweepResults> r
 
     public Figure Five() => Numbered(
         5, "One cell's decision",
-        "The two concentrations at one site in a fast quench (a) and a slow one (b), over the stable (solid) and unstable "
-            + "(dashed) fixed points of the mean field. The dotted line marks the lattice's freeze-out. " + WhichSite,
+        "The two concentrations at one site in a fast quench (a) and a slow one (b), over the stable (solid) "
+            + "and unstable (dashed) fixed points of the mean field. The dotted line marks the lattice's freeze-out. "
+            + WhichSite,
         runs[SingleCells], RunFigures.Panels(FastAndSlow(runs[SingleCells]), (point, heading) =>
             TimePlots.SiteOverBranches(
                 runs[SingleCells], point, [Psi, Chi], "concentration", point.ValueOf("V"), heading)));

@@ -8,7 +8,9 @@ using static KzActors.Cli.Paper.PaperPlan;
 
 namespace KzActors.Cli.Paper;
 
-/// <summary>The page of <c>kz paper</c>: the paper's claims and figures, section by section, beside our results.</summary>
+/// <summary>
+/// The page of <c>kz paper</c>: the paper's claims and figures, section by section, beside our results.
+/// </summary>
 internal static class PaperReport
 {
     public static void Write(PaperDirectory paper, IReadOnlyDictionary<PaperRun, SweepResults> runs)
@@ -35,9 +37,10 @@ internal static class PaperReport
 
         page.Section("How to repeat this");
         page.Code(paper.Command("repeat"));
-        page.Paragraph("The result tables come out the same, byte for byte, on any machine. The paper gives the range of "
-            + $"{Mu} for the evolution model only, and no start times: the others are chosen here. Figures "
-            + "3 to 5 come from runs of one replica at the rates of their captions, kept in the directory “single”.");
+        page.Paragraph("The result tables come out the same, byte for byte, on any machine. "
+            + $"The paper gives the range of {Mu} for the evolution model only, and no start times: "
+            + "the others are chosen here. Figures 3 to 5 come from runs of one replica "
+            + "at the rates of their captions, kept in the directory “single”.");
         page.Save();
     }
 

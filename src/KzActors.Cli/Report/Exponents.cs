@@ -26,7 +26,8 @@ internal static class Exponents
             theory => results.Fits.Any(fit => Slope(results, fit, theory) is not null));
         page.Table(
             [
-                "observable", "against", .. held, "exponent", "95% interval", .. theories.Select(TheoryComparison.NameOf),
+                "observable", "against", .. held, "exponent", "95% interval",
+                .. theories.Select(TheoryComparison.NameOf),
                 "Kibble-Zurek", "within the interval",
             ],
             results.Fits.Select(IReadOnlyList<Cell> (fit) =>
@@ -35,7 +36,8 @@ internal static class Exponents
                 var swept = results.Summary[fit.Points[0]].Swept;
                 return
                 [
-                    Of(fit.Observable), Name(fit.Parameter), .. held.Select(_ => sweep.Describe(swept, except: fit.Axis)),
+                    Of(fit.Observable), Name(fit.Parameter),
+                    .. held.Select(_ => sweep.Describe(swept, except: fit.Axis)),
                     Numerals.Fixed(fit.Exponent, 3), Interval(fit),
                     .. theories.Select(
                         theory => Slope(results, fit, theory) is { } slope ? Numerals.Fixed(slope, 3) : Numerals.None),
@@ -46,10 +48,12 @@ internal static class Exponents
                 ];
             }),
             "fits.csv");
-        page.Note("Kibble and Zurek's argument, with mean-field exponents, makes the delay grow as the quench rate to the "
-            + "power 1/2, and the density of walls as its power 1/4. A parameter that does not set the rate has no such "
-            + "exponent."
-            + (theories is [] ? "" : " The argument omits logarithmic corrections, which a theory's slope here includes.")
+        page.Note("Kibble and Zurek's argument, with mean-field exponents, makes the delay grow as "
+            + "the quench rate to the power 1/2, and the density of walls as its power 1/4. "
+            + "A parameter that does not set the rate has no such exponent."
+            + (theories is []
+                ? ""
+                : " The argument omits logarithmic corrections, which a theory's slope here includes.")
             + (sweep.PointAt(0).Ramp() is null ? " This model has no linear quench, so 1/4 is only a yardstick." : ""));
     }
 

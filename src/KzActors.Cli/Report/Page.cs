@@ -15,6 +15,8 @@ internal sealed class Page(string directory, string title, string subtitle)
 
     private const int MostRows = 500;
 
+    private const string ContentPolicy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
+
     private readonly StringBuilder body = new(), contents = new();
     private int sections;
 
@@ -75,7 +77,8 @@ internal sealed class Page(string directory, string title, string subtitle)
         IReadOnlyList<string> header, IEnumerable<IReadOnlyList<Cell>> rows, string source, bool prose = false)
     {
         Put($"<div class=\"table\" tabindex=\"0\"><table{(prose ? " class=\"prose\"" : "")}>");
-        Put($"<thead><tr>{string.Concat(header.Select(name => $"<th scope=\"col\">{Html(name)}</th>"))}</tr></thead><tbody>");
+        string headings = string.Concat(header.Select(name => $"<th scope=\"col\">{Html(name)}</th>"));
+        Put($"<thead><tr>{headings}</tr></thead><tbody>");
         int count = 0;
         foreach (var row in rows.TakeWhile(_ => ++count <= MostRows))
         {
@@ -97,7 +100,8 @@ internal sealed class Page(string directory, string title, string subtitle)
         Put("<div class=\"figures\">");
         foreach (var figure in figures)
         {
-            string To(string kind) => $" <a href=\"{FigureDirectory}/{figure.Name}.{kind}\">{kind.ToUpperInvariant()}</a>";
+            string To(string kind) =>
+                $" <a href=\"{FigureDirectory}/{figure.Name}.{kind}\">{kind.ToUpperInvariant()}</a>";
             string files = To("svg") + (figure.Save(Path.Combine(directory, FigureDirectory)) ? To("pdf") : "");
             Put($"<figure id=\"{figure.Name}\">\n{figure.Svg}<figcaption><b>{Html(figure.Title)}.</b> "
                 + $"{Html(figure.Caption)}<span class=\"files\">{files}</span></figcaption></figure>");
@@ -116,7 +120,7 @@ internal sealed class Page(string directory, string title, string subtitle)
             <head>
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+            <meta http-equiv="Content-Security-Policy" content="{ContentPolicy}">
             <link rel="icon" href="data:,">
             <title>{WebUtility.HtmlEncode(Lettering.WithoutMarks(title))} · KzActors</title>
             <style>

@@ -14,7 +14,8 @@ internal static class ResultTables
         var sweep = results.Sweep;
         if (sweep.Model.OrderParameter is null)
         {
-            page.Paragraph("The model has no order parameter, so there are no walls, no freeze-out and no theory of it.");
+            page.Paragraph(
+                "The model has no order parameter, so there are no walls, no freeze-out and no theory of it.");
         }
         else
         {
@@ -41,7 +42,8 @@ internal static class ResultTables
             new("frozen", "", row => row.Frozen is { } frozen ? Numerals.Count(frozen) : null),
             new(GHat, $"{GHat} = {GFrozen} − {GB} is how far the control had passed the bifurcation at freeze-out. ",
                 row => Text(row.GHat)),
-            new(Rho, $"{Rho} counts the sign changes of {Phi} per bond at freeze-out, among sites above the threshold, ",
+            new(Rho, $"{Rho} counts the sign changes of {Phi} per bond at freeze-out, "
+                + "among sites above the threshold, ",
                 row => Text(row.Rho)),
             new(RhoRaw, $"and {RhoRaw} among all sites. ", row => Text(row.RhoRaw)),
             new(Gamma, $"{Gamma} is the width of the structure factor then. ", row => row.Gamma is null

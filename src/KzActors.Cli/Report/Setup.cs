@@ -22,16 +22,18 @@ internal static class Setup
         page.Files(["summary.csv", "replicas.csv", "timeseries.csv", "fits.csv", "theory.csv", "fields.h5", "run.log"]);
         if (new FileInfo(Path.Combine(directory, "sweep.conf")) is { Exists: true, Length: <= MostBytes } file)
         {
-            page.Folded("sweep.conf: the whole sweep, with its model", () => page.Code(File.ReadAllText(file.FullName)));
+            page.Folded(
+                "sweep.conf: the whole sweep, with its model", () => page.Code(File.ReadAllText(file.FullName)));
         }
     }
 
     public static void Describe(Page page, Sweep sweep)
     {
         var (first, last) = (sweep.PointAt(0), sweep.PointAt(sweep.PointCount - 1));
-        var swept = sweep.Axes.Select((axis, index) => $"{Symbols.Name(sweep.NameOf(index))} = " + (axis.Values.Length <= 4
-            ? string.Join(", ", axis.Values.Select(value => Numerals.Short(value)))
-            : $"{Range(axis.Values[0], axis.Values[^1])} ({Numerals.Count(axis.Values.Length)} values)"));
+        var swept = sweep.Axes.Select((axis, index) => $"{Symbols.Name(sweep.NameOf(index))} = "
+            + (axis.Values.Length <= 4
+                ? string.Join(", ", axis.Values.Select(value => Numerals.Short(value)))
+                : $"{Range(axis.Values[0], axis.Values[^1])} ({Numerals.Count(axis.Values.Length)} values)"));
         string Times(Point point) =>
             $"{Numerals.Short(point.Times.Start)} to {Numerals.Short(point.Times.End)}, sampled every "
                 + $"{Numerals.Short(point.Times.Interval)}";

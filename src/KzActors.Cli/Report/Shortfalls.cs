@@ -6,7 +6,9 @@ using static KzActors.Cli.Figures.Symbols;
 
 namespace KzActors.Cli.Report;
 
-/// <summary>What is missing from the results: failed points, unfinished replicas, and those that did not freeze out.</summary>
+/// <summary>
+/// What is missing from the results: failed points, unfinished replicas, and those that did not freeze out.
+/// </summary>
 internal static class Shortfalls
 {
     private const int MostFailures = 20, MostRanges = 40;
@@ -66,7 +68,9 @@ internal static class Shortfalls
                 $"A replica freezes out when its mean of {Phi}{Lettering.Sup("2")} comes back up to {FreezeOutLevel} "
                 + $"after the bifurcation, with {Name("delta")} = {Numerals.Short(results.Sweep.Delta)}. "
                 + (unfrozen.Count > 0 ? "These replicas did not freeze out:"
-                    : undefined.Count > 0 ? "At the other points every replica froze out." : "Every replica froze out."));
+                    : undefined.Count > 0
+                        ? "At the other points every replica froze out."
+                        : "Every replica froze out."));
         }
 
         if (unfrozen.Count > 0)
@@ -74,8 +78,8 @@ internal static class Shortfalls
             page.Table(
                 [.. ResultTables.SweptHeaders(results.Sweep), "how many", "replicas", "why"],
                 unfrozen.Select(IReadOnlyList<Cell> (group) =>
-                    [.. ResultTables.SweptCells(group.Row), Numerals.Count(group.Replicas.Count), Ranges(group.Replicas),
-                        Why(group.Outcome)]),
+                    [.. ResultTables.SweptCells(group.Row), Numerals.Count(group.Replicas.Count),
+                        Ranges(group.Replicas), Why(group.Outcome)]),
                 "replicas.csv", prose: true);
         }
     }

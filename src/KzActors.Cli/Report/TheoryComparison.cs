@@ -19,7 +19,8 @@ internal sealed record TheoryComparison(
 
     public static TheoryComparison Density(string theory) => new(Rho, theory, row => row.Rho, found => found.Rho);
 
-    public static TheoryComparison RawDensity(string theory) => new(RhoRaw, theory, row => row.RhoRaw, found => found.Rho);
+    public static TheoryComparison RawDensity(string theory) =>
+        new(RhoRaw, theory, row => row.RhoRaw, found => found.Rho);
 
     public static TheoryComparison Width(string theory) => new(
         Gamma, theory, row => row.Gamma is { } gamma ? new Estimate(gamma, null, row.GammaSe) : null,
@@ -43,8 +44,9 @@ internal sealed record TheoryComparison(
                 "theory.csv");
             page.Note(
                 "Each cell is a prediction and, in brackets, how far the simulation lies from it: in bold if by more "
-                + $"than {Significant} standard errors. “Paper” is the formulas of Ashcroft and Galla; “lattice” is the "
-                + "linear-noise approximation derived from the model's reactions, mode by mode. Theory and "
+                + $"than {Significant} standard errors. "
+                + "“Paper” is the formulas of Ashcroft and Galla; “lattice” is the linear-noise approximation "
+                + "derived from the model's reactions, mode by mode. Theory and "
                 + "simulation are each taken at their own freeze-out.");
         }
 
@@ -68,7 +70,9 @@ internal sealed record TheoryComparison(
         }
     }
 
-    /// <summary>By how much the simulation differs, and whether that is real. Null if no point has both values.</summary>
+    /// <summary>
+    /// By how much the simulation differs, and whether that is real. Null if no point has both values.
+    /// </summary>
     public string? Verdict(SweepResults results)
     {
         var differences = Differences(results);
@@ -102,7 +106,8 @@ internal sealed record TheoryComparison(
         {
             var (first, count) = (group.First(), group.Count());
             string where = count == results.Summary.Count ? ""
-                : $" at {results.Sweep.Describe(first.Row.Swept)}{(count > 1 ? $" and {Numerals.Count(count - 1, "other point")}" : "")}";
+                : $" at {results.Sweep.Describe(first.Row.Swept)}"
+                    + (count > 1 ? $" and {Numerals.Count(count - 1, "other point")}" : "");
             return $"On the {NameOf(first.Theory)}{where}: {Lettering.Plain(first.Note!)}.";
         });
 

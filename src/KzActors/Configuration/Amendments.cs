@@ -38,7 +38,8 @@ internal sealed class Amendments
     }
 
     /// <summary>The index of the parameter that an entry of <c>sweep</c> gives values to.</summary>
-    public int ParameterOf(Setting entry) => _model.Parameters.IndexOf(_startsAt.GetValueOrDefault(entry.Key, entry.Key));
+    public int ParameterOf(Setting entry) =>
+        _model.Parameters.IndexOf(_startsAt.GetValueOrDefault(entry.Key, entry.Key));
 
     /// <summary>
     /// A named expression may replace a parameter: that is how a published model's constant is made to vary.
@@ -142,8 +143,10 @@ internal sealed class Amendments
         if (_mustBeRead.Find(entry => !read.Contains(entry.Key)) is { Key: var name } unread)
         {
             throw _model.HiddenBy.TryGetValue(name, out var local)
-                ? unread.Error($"nothing reads '{name}': reactions have local parameters of that name, such as '{local}'.")
-                : unread.Error($"the model has no parameter '{name}', and nothing reads it.{Spelling.Hint(name, _known)}");
+                ? unread.Error(
+                    $"nothing reads '{name}': reactions have local parameters of that name, such as '{local}'.")
+                : unread.Error(
+                    $"the model has no parameter '{name}', and nothing reads it.{Spelling.Hint(name, _known)}");
         }
 
         if (_model.Unset.Keys.FirstOrDefault(read.Contains) is { } unset)

@@ -42,7 +42,8 @@ internal static class AxisReader
         {
             if (values[i] == values[i - 1])
             {
-                throw entry.Error($"{entry.Path} has the value {values[i]} twice, which would repeat the same replicas.");
+                throw entry.Error(
+                    $"{entry.Path} has the value {values[i]} twice, which would repeat the same replicas.");
             }
         }
     }
@@ -65,7 +66,8 @@ internal static class AxisReader
             ? from * Operator.Power.Apply([to / from, (double)step / (count - 1)])
             : (from * (count - 1 - step) + to * step) / (count - 1);
 
-        // Rounding off the last digits makes 0.005 in a range the same point, with the same replicas, as 0.005 in a list.
+        // Rounding off the last digits makes 0.005 in a range the same point, with the same replicas, as 0.005 in a
+        // list.
         double Tidy(double value) =>
             !double.IsFinite(value) ? throw range.Required("to").Error($"the range is too wide to compute.")
             : !log && Math.Abs(value) < 1e-14 * Math.Abs(to - from) ? 0

@@ -29,8 +29,8 @@ internal static class EventRules
                     .FirstOrDefault(other => !ReferenceEquals(other, linked));
                 if (rival is not null)
                 {
-                    throw at.Error(
-                        $"{setting} is not supported on '{draft.Name}', because the event '{rival.Name}' changes what it reads.");
+                    string cause = $"the event '{rival.Name}' changes what it reads";
+                    throw at.Error($"{setting} is not supported on '{draft.Name}', because {cause}.");
                 }
             }
         }

@@ -1,6 +1,8 @@
 namespace KzActors.Configuration;
 
-/// <summary>The limits that docs/files.md states. Past them input is refused, not left to exhaust the machine.</summary>
+/// <summary>
+/// The limits that docs/files.md states. Past them input is refused, not left to exhaust the machine.
+/// </summary>
 internal static class Limits
 {
     /// <summary>For an SBML file, or a HOCON file together with all that it includes.</summary>

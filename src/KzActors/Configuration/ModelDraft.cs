@@ -14,7 +14,9 @@ internal sealed class ModelDraft(string name, Origin origin)
 
     public OrderedDictionary<string, Formula> Parameters { get; } = new(Names.Comparer);
 
-    /// <summary>Parameters that were declared with no value, which the sweep must give if anything reads them.</summary>
+    /// <summary>
+    /// Parameters that were declared with no value, which the sweep must give if anything reads them.
+    /// </summary>
     public OrderedDictionary<string, Origin> Unset { get; } = new(Names.Comparer);
 
     public OrderedDictionary<string, Formula> Lets { get; } = new(Names.Comparer);
@@ -80,11 +82,14 @@ internal sealed record ReactionDraft(string Name, List<TargetDraft> Changes, For
 
 internal sealed record EventDraft(string Name, Formula Trigger, List<TargetDraft> Assignments, bool FiresAtStart)
 {
-    /// <summary>What the event wants read again after other events of the same instant: trigger, values or both.</summary>
+    /// <summary>
+    /// What the event wants read again after other events of the same instant: trigger, values or both.
+    /// </summary>
     public List<Rereading> Rereads { get; init; } = [];
 }
 
 internal sealed record Rereading(string Setting, Origin Origin, List<Formula> Formulas);
 
 /// <param name="IsLimit">Whether <paramref name="End"/> was given as <c>limit</c>.</param>
-internal sealed record TimeDraft(Formula? Start = null, Formula? End = null, Formula? Sample = null, bool IsLimit = true);
+internal sealed record TimeDraft(
+    Formula? Start = null, Formula? End = null, Formula? Sample = null, bool IsLimit = true);

@@ -100,7 +100,9 @@ internal sealed class ModelLinker
         formula is null ? null : _scope.Resolve(formula, role, allowed);
 
     private Parameter LinkParameter(string name) =>
-        new(name, _scope.Resolve(_draft.Parameters[name], $"the parameter '{name}' (unlike an entry of let)", Inputs.None));
+        new(
+            name,
+            _scope.Resolve(_draft.Parameters[name], $"the parameter '{name}' (unlike an entry of let)", Inputs.None));
 
     private IEnumerable<string> ParametersReadBy(string name) =>
         _parameters[_draft.Parameters.IndexOf(name)].Value.Nodes().OfType<ParameterValue>()
@@ -121,7 +123,8 @@ internal sealed class ModelLinker
     {
         var changes = draft.Changes.ConvertAll(change => LinkChange(change, draft.Name));
         changes.RemoveAll(change => change.By == 0);
-        return new Reaction(draft.Name, [.. changes], _scope.Resolve(draft.Rate, "a rate", Inputs.Site | Inputs.Neighbour));
+        var rate = _scope.Resolve(draft.Rate, "a rate", Inputs.Site | Inputs.Neighbour);
+        return new Reaction(draft.Name, [.. changes], rate);
     }
 
     private Change LinkChange(TargetDraft change, string reaction)
@@ -144,7 +147,8 @@ internal sealed class ModelLinker
     {
         var trigger = _scope.Resolve(draft.Trigger, $"the trigger of '{draft.Name}'", Inputs.Site);
         var assignments = draft.Assignments.Select(target =>
-            new Assignment(IndexOf(target), _scope.Resolve(target.Value, $"a value set by '{draft.Name}'", Inputs.Site)));
+            new Assignment(
+                IndexOf(target), _scope.Resolve(target.Value, $"a value set by '{draft.Name}'", Inputs.Site)));
         return new ModelEvent(draft.Name, trigger, [.. assignments]) { FiresAtStart = draft.FiresAtStart };
     }
 

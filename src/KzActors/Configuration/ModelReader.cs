@@ -106,7 +106,8 @@ internal static class ModelReader
     private static SpeciesDraft ReadSpecies(Setting setting)
     {
         var species = setting.Block("initial", "hop");
-        return new SpeciesDraft(Optional(species["initial"]) ?? new Formula(0, setting.Origin), Optional(species["hop"]));
+        var initial = Optional(species["initial"]) ?? new Formula(0, setting.Origin);
+        return new SpeciesDraft(initial, Optional(species["hop"]));
     }
 
     private static ReactionDraft ReadReaction(Setting setting)

@@ -5,9 +5,9 @@ using KzActors.Models;
 namespace KzActors.Configuration;
 
 /// <summary>
-/// Finds rate laws that are forward minus backward. SBML Level 2 calls every reaction reversible unless it says otherwise,
-/// so the flag alone proves nothing; a state in which the rate is negative does. If the search misses one, the run still
-/// stops on reaching it.
+/// Finds rate laws that are forward minus backward. SBML Level 2 calls every reaction reversible unless it says
+/// otherwise, so the flag alone proves nothing; a state in which the rate is negative does. If the search misses one,
+/// the run still stops on reaching it.
 /// </summary>
 internal static class NetRates
 {
@@ -30,8 +30,9 @@ internal static class NetRates
                 Array.ForEach(read, index => counts[index] = TrialCounts[random.Next(TrialCounts.Length)]);
                 if (tape.Evaluate(parameters, start, counts: counts) < 0)
                 {
+                    const string Cause = "its rate law is a net rate, which can be negative";
                     throw suspects[reaction.Name].Rate.Origin.Error(
-                        $"'{reaction.Name}' is reversible and its rate law is a net rate, which can be negative. {Remedy}");
+                        $"'{reaction.Name}' is reversible and {Cause}. {Remedy}");
                 }
             }
         }

@@ -12,8 +12,8 @@ namespace KzActors.Configuration;
 internal sealed class PointChecks(Sweep sweep, ModelDraft draft, List<int> parameterOrder, Formula? leapStep)
 {
     /// <summary>
-    /// Terms evaluated over sites, a fraction of a second's work. Past it only a sample of the sites is checked here, and
-    /// the rest when their lattice starts.
+    /// Terms evaluated over sites, a fraction of a second's work. Past it only a sample of the sites is checked here,
+    /// and the rest when their lattice starts.
     /// </summary>
     private const int SiteBudget = 2_000_000;
 
@@ -137,8 +137,9 @@ internal sealed class PointChecks(Sweep sweep, ModelDraft draft, List<int> param
         : initial < -1e-6 ? "but a count cannot be negative"
         : initial > Limits.Count ? "past the limit of 2^50 particles a site"
         : species.MayBeMoles && Math.Abs(initial - Math.Round(initial)) > 0.01 * initial
-            ? "but amounts are numbers of particles here, not moles. In the sweep file, give its compartment a size that "
-                + "makes them so, or the species an initial count"
+            ? "but amounts are numbers of particles here, not moles. "
+                + "In the sweep file, give its compartment a size that makes them so, "
+                + "or the species an initial count"
         : null;
 
     private double Finite(Expr value, Formula? written, string role) =>
@@ -168,6 +169,7 @@ internal sealed class PointChecks(Sweep sweep, ModelDraft draft, List<int> param
         var given = read.Where(index => _swept.Contains(index) || Given(index).Source != draft.Origin.Source).ToList();
         var notes = (given.Count > 0 ? given : [.. read]).OrderBy(index => !_swept.Contains(index)).Take(2)
             .Select(index => Given(index).Describe($"where {_model.Parameters[index].Name} = {_values[index]}."));
-        return new InputException(string.Join('\n', notes.Prepend(at.Describe($"{FormattableString.Invariant(fault)}."))));
+        string headline = at.Describe($"{FormattableString.Invariant(fault)}.");
+        return new InputException(string.Join('\n', notes.Prepend(headline)));
     }
 }

@@ -3,12 +3,14 @@ using KzActors.Configuration.Formulas;
 namespace KzActors.Configuration;
 
 /// <summary>
-/// SBML's initial assignments read what other quantities are at the start. Those values are defined only after the sweep
-/// has amended the model, so that a changed initial amount or start time reaches everything that depends on it.
+/// SBML's initial assignments read what other quantities are at the start. Those values are defined only after the
+/// sweep has amended the model, so that a changed initial amount or start time reaches everything that depends on it.
 /// </summary>
 internal static class StartValues
 {
-    /// <summary>A definition, under <see cref="Symbol.Key"/>, for each value at the start that something reads.</summary>
+    /// <summary>
+    /// A definition, under <see cref="Symbol.Key"/>, for each value at the start that something reads.
+    /// </summary>
     public static void AddTo(OrderedDictionary<string, Formula> definitions, ModelDraft model)
     {
         var pending = new Stack<Formula>(model.Formulas.Where(formula => formula.ReadsStart));

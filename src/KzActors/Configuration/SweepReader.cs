@@ -29,7 +29,8 @@ internal static class SweepReader
     }
 
     /// <param name="sourceName">What errors call the text. Files that the text names are looked for beside it.</param>
-    public static Sweep ReadText(string text, string sourceName = "sweep.conf", IEnumerable<string>? overrides = null) =>
+    public static Sweep ReadText(
+        string text, string sourceName = "sweep.conf", IEnumerable<string>? overrides = null) =>
         Read(new Source(sourceName, text), overrides);
 
     private static Sweep Read(Source source, IEnumerable<string>? overrides)

@@ -48,7 +48,11 @@ internal sealed class SweepWriter
         Optional("leap.step", sweep.LeapStep);
         Line($"lattice {{ size = {List(size)}, boundary = {(periodic ? "periodic" : "closed")} }}");
         Block("", "time",
-            [Set("start", time.Start), Set(time.StopsAtFreezeOut ? "limit" : "end", time.End), Set("sample", time.Sample)]);
+            [
+                Set("start", time.Start),
+                Set(time.StopsAtFreezeOut ? "limit" : "end", time.End),
+                Set("sample", time.Sample),
+            ]);
         Line($"observe {{ delta = {FormulaWriter.Number(sweep.Delta)}, histories = {List(sweep.Histories)} }}");
         Block("", "decomposition",
         [

@@ -3,7 +3,9 @@ using KzActors.Theory;
 
 namespace KzActors.Observables;
 
-/// <summary>Reduces a batch's samples to observables as they arrive, and says when a replica has run far enough.</summary>
+/// <summary>
+/// Reduces a batch's samples to observables as they arrive, and says when a replica has run far enough.
+/// </summary>
 internal sealed class BatchObserver
 {
     private const int Version = 1;

@@ -4,8 +4,8 @@ namespace KzActors.Observables;
 
 /// <summary>All that is kept of a finished batch.</summary>
 /// <param name="Series">
-/// For each sample that all its replicas reached, the moments of φ² and of the walls if there is an order parameter, then
-/// of each species and output.
+/// For each sample that all its replicas reached, the moments of φ² and of the walls if there is an order parameter,
+/// then of each species and output.
 /// </param>
 internal sealed record BatchResult(Batch Batch, IReadOnlyList<ReplicaRow> Replicas, ExactSums Series)
 {

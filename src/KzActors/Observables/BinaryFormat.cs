@@ -4,7 +4,9 @@ using KzActors.Models;
 
 namespace KzActors.Observables;
 
-/// <summary>The little-endian encoding of stored observers and batch results: a version, the batch, then a body.</summary>
+/// <summary>
+/// The little-endian encoding of stored observers and batch results: a version, the batch, then a body.
+/// </summary>
 internal static class BinaryFormat
 {
     public static byte[] Encode(int version, Batch batch, Action<BinaryWriter> body)

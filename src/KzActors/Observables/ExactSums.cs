@@ -27,7 +27,9 @@ internal sealed class ExactSums
         ExactAccumulator.OfThread.MoveTo(words);
     }
 
-    /// <summary>Appends two sums, of the values and of their squares, which <see cref="Estimates"/> reads as one.</summary>
+    /// <summary>
+    /// Appends two sums, of the values and of their squares, which <see cref="Estimates"/> reads as one.
+    /// </summary>
     public void AppendMoments(ReadOnlySpan<double> values)
     {
         AppendSum(values);

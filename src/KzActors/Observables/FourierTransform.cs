@@ -4,8 +4,8 @@ using KzActors.Expressions;
 namespace KzActors.Observables;
 
 /// <summary>
-/// The discrete Fourier transform of one length: Stockham's passes over its prime factors, or Bluestein's convolution if
-/// one is large. MathNet's takes its sines from the C library, which would make Γ differ between machines.
+/// The discrete Fourier transform of one length: Stockham's passes over its prime factors, or Bluestein's convolution
+/// if one is large. MathNet's takes its sines from the C library, which would make Γ differ between machines.
 /// </summary>
 internal sealed class FourierTransform
 {

@@ -1,8 +1,8 @@
 namespace KzActors.Observables;
 
 /// <summary>
-/// Follows r = ⟨φ²⟩ / (δ φ*²) for its first crossing of 1 after its minimum. Just past the bifurcation φ* is nearly 0 and r
-/// is huge, and it is noisy on its way down, so a crossing stands only until r reaches a new minimum.
+/// Follows r = ⟨φ²⟩ / (δ φ*²) for its first crossing of 1 after its minimum. Just past the bifurcation φ* is nearly 0
+/// and r is huge, and it is noisy on its way down, so a crossing stands only until r reaches a new minimum.
 /// </summary>
 internal struct FreezeOutWatch()
 {
@@ -49,7 +49,9 @@ internal struct FreezeOutWatch()
         if (ratio < minimum)
         {
             minimum = ratio;
-            Outcome = ratio < 1 || Outcome == FreezeOutcome.NeverBack ? FreezeOutcome.NeverBack : FreezeOutcome.NeverBelow;
+            Outcome = ratio < 1 || Outcome == FreezeOutcome.NeverBack
+                ? FreezeOutcome.NeverBack
+                : FreezeOutcome.NeverBelow;
         }
         else if (Outcome == FreezeOutcome.NeverBack && minimum < 1 && ratio >= 1)
         {

@@ -31,7 +31,8 @@ internal sealed class PointResults(Sweep sweep)
 
         if (known > 0)
         {
-            throw new InvalidOperationException($"{result.Batch} shares only some of its replicas with earlier batches.");
+            throw new InvalidOperationException(
+                $"{result.Batch} shares only some of its replicas with earlier batches.");
         }
 
         foreach (var row in result.Replicas)

@@ -18,7 +18,9 @@ internal static class PowerLaws
         ("walls", row => (row.Walls?.Mean, row.Walls?.Se)),
     ];
 
-    /// <summary>Every observable against every swept parameter, for each setting of the other swept parameters.</summary>
+    /// <summary>
+    /// Every observable against every swept parameter, for each setting of the other swept parameters.
+    /// </summary>
     public static List<FitRow> Fit(Sweep sweep, IReadOnlyList<SummaryRow> summary)
     {
         var fits = new List<FitRow>();
@@ -32,7 +34,8 @@ internal static class PowerLaws
             {
                 int first = line / stride * stride * values + line % stride;
                 SummaryRow[] rows = [.. Enumerable.Range(0, values).Select(i => summary[first + i * stride])];
-                fits.AddRange(Observables.Select(each => Fit(each.Name, each.Of, axis, parameter, rows)).OfType<FitRow>());
+                var found = Observables.Select(each => Fit(each.Name, each.Of, axis, parameter, rows));
+                fits.AddRange(found.OfType<FitRow>());
             }
         }
 
@@ -62,7 +65,11 @@ internal static class PowerLaws
         1e-12);
 
     private static FitRow? Fit(
-        string observable, Func<SummaryRow, (double? Mean, double? Se)> of, int axis, string parameter, SummaryRow[] line)
+        string observable,
+        Func<SummaryRow, (double? Mean, double? Se)> of,
+        int axis,
+        string parameter,
+        SummaryRow[] line)
     {
         SummaryRow[] rows = [.. line.Where(row => row.Swept[axis] > 0 && of(row).Mean > 0)];
         double[] x = [.. rows.Select(row => PortableMath.Log(row.Swept[axis]))];
@@ -83,7 +90,8 @@ internal static class PowerLaws
         double scatter = x.Length == 2 ? 0 : Student95(x.Length - 2) * Math.Sqrt(residuals / (x.Length - 2) / spread);
         double half = Math.Max(scatter, Normal95 * sampling), prefactor = PortableMath.Exp(yMean - slope * xMean);
         return new FitRow(
-            observable, axis, parameter, slope, slope - half, slope + half, prefactor, [.. rows.Select(row => row.Point)]);
+            observable, axis, parameter, slope, slope - half, slope + half, prefactor,
+            [.. rows.Select(row => row.Point)]);
 
         double Sum(Func<int, double> term) => Enumerable.Range(0, x.Length).Sum(term);
     }

@@ -55,7 +55,8 @@ internal sealed record ReplicaRow(int Replica, FreezeOutcome Outcome, double End
 }
 
 /// <param name="Quantities">The site mean of each species, then of each output.</param>
-internal sealed record TimeSeriesRow(double Time, Estimate? Phi2, Estimate? Walls, ImmutableArray<Estimate?> Quantities);
+internal sealed record TimeSeriesRow(
+    double Time, Estimate? Phi2, Estimate? Walls, ImmutableArray<Estimate?> Quantities);
 
 /// <summary>observable = <paramref name="Prefactor"/> × parameter ^ <paramref name="Exponent"/>.</summary>
 /// <param name="Observable">g_hat, rho, rho_raw, gamma or walls.</param>

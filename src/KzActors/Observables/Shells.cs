@@ -5,8 +5,9 @@ using KzActors.Lattices;
 namespace KzActors.Observables;
 
 /// <summary>
-/// Groups a lattice's Fourier modes by |q|, rounded to the longest axis's step. On a ring a shell is just ±q. Past 2,048
-/// steps the shells widen, to a thousandth of their radius at most, so that a huge lattice has only a few thousand.
+/// Groups a lattice's Fourier modes by |q|, rounded to the longest axis's step. On a ring a shell is just ±q. Past
+/// 2,048 steps the shells widen, to a thousandth of their radius at most, so that a huge lattice has only a few
+/// thousand.
 /// </summary>
 internal sealed class Shells
 {

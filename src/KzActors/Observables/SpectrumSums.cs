@@ -3,8 +3,8 @@ using KzActors.Lattices;
 namespace KzActors.Observables;
 
 /// <summary>
-/// The spectra of the frozen replicas, summed in fixed groups (replica number modulo 20). That is enough for the mean and
-/// for a jackknife that leaves out one group at a time, so no field has to be kept.
+/// The spectra of the frozen replicas, summed in fixed groups (replica number modulo 20). That is enough for the mean
+/// and for a jackknife that leaves out one group at a time, so no field has to be kept.
 /// </summary>
 internal sealed class SpectrumSums
 {

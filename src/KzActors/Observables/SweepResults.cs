@@ -58,7 +58,9 @@ internal sealed class SweepResults(Sweep sweep)
 
     /// <summary>The paper's prediction, then the lattice's, even if all they hold is why there is none.</summary>
     public IReadOnlyList<Prediction> Predictions(int point) =>
-        predictions.TryGetValue(point, out var known) ? known : predictions[point] = Prediction.At(sweep.PointAt(point));
+        predictions.TryGetValue(point, out var known)
+            ? known
+            : predictions[point] = Prediction.At(sweep.PointAt(point));
 
     private SummaryRow Summarise(int point)
     {

@@ -54,7 +54,8 @@ internal sealed class WallCounter(Lattice lattice, int lanes)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Step(Vector<double> phi, Vector<double> limit, ref Vector<double> sign, ref Vector<double> travel)
+    private static void Step(
+        Vector<double> phi, Vector<double> limit, ref Vector<double> sign, ref Vector<double> travel)
     {
         var here = phi & new Vector<double>(-0.0) | Vector<double>.One;
         var next = Vector.ConditionalSelect(Vector.GreaterThan<double>(Vector.Abs(phi), limit), here, sign);

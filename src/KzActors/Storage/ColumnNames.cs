@@ -27,7 +27,8 @@ internal sealed class ColumnNames
     public static string[] Replicas { get; } =
         ["replica", "frozen", "g_hat", "rho", "rho_raw", "t_freeze", "t_end", "walls", "phi2", "note"];
 
-    public static string[] Fits { get; } = ["observable", "parameter", "exponent", "low", "high", "prefactor", "points"];
+    public static string[] Fits { get; } =
+        ["observable", "parameter", "exponent", "low", "high", "prefactor", "points"];
 
     public static string[] Theory { get; } = ["theory", "g_hat", "rho", "gamma", "g_b", "note"];
 

@@ -4,7 +4,9 @@ using KzActors.Observables;
 
 namespace KzActors.Storage;
 
-/// <summary>Writes one table: UTF-8, a header row, round-trip numbers, and an empty cell where there is no value.</summary>
+/// <summary>
+/// Writes one table: UTF-8, a header row, round-trip numbers, and an empty cell where there is no value.
+/// </summary>
 internal sealed class CsvWriter
 {
     private readonly TextWriter writer;

@@ -6,7 +6,9 @@ using PureHDF;
 
 namespace KzActors.Storage;
 
-/// <summary>fields.h5: a group for each point, with its freeze-out fields, structure factor, theory and histories.</summary>
+/// <summary>
+/// fields.h5: a group for each point, with its freeze-out fields, structure factor, theory and histories.
+/// </summary>
 internal static class FieldsFile
 {
     private const int Version = 1;
@@ -122,7 +124,9 @@ internal static class FieldsFile
         H5Dataset OverTime(Func<Frame, double[]> field) => Stack("t", [.. frames.Select(field)], history.Extents);
     }
 
-    /// <summary>Fields one after another along a first axis. As in NumPy the last axis varies fastest: it is x.</summary>
+    /// <summary>
+    /// Fields one after another along a first axis. As in NumPy the last axis varies fastest: it is x.
+    /// </summary>
     private static H5Dataset Stack(string firstAxis, double[][] fields, ImmutableArray<int> extents) =>
         Labelled(Join(fields), firstAxis + " z y x"[^(2 * extents.Length)..], [fields.Length, .. extents.Reverse()]);
 

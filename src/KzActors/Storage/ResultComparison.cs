@@ -3,7 +3,8 @@ namespace KzActors.Storage;
 internal static class ResultComparison
 {
     /// <summary>The tables that are the same bytes for one sweep and seed, however it was run.</summary>
-    public static readonly ImmutableArray<string> Tables = ["summary.csv", "replicas.csv", "timeseries.csv", "fits.csv"];
+    public static readonly ImmutableArray<string> Tables =
+        ["summary.csv", "replicas.csv", "timeseries.csv", "fits.csv"];
 
     /// <summary>The names of those that differ between two directories, or are missing from one.</summary>
     public static string[] Differences(string first, string second) =>
@@ -11,7 +12,9 @@ internal static class ResultComparison
 
     private static string? Hash(string directory, string name)
     {
-        using var file = new FileInfo(Path.Combine(directory, name)) is { Exists: true } found ? found.OpenRead() : null;
+        using var file = new FileInfo(Path.Combine(directory, name)) is { Exists: true } found
+            ? found.OpenRead()
+            : null;
         return file is null ? null : Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(file));
     }
 }

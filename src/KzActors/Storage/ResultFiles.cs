@@ -42,7 +42,8 @@ internal static class ResultFiles
     public static void WriteFields(string directory, SweepResults results) =>
         WholeFile.Write(Path.Combine(directory, FieldsName), stream => FieldsFile.Write(stream, results));
 
-    private static void PerPoint(string path, string[] columns, SweepResults results, Action<CsvWriter, SummaryRow> rows) =>
+    private static void PerPoint(
+        string path, string[] columns, SweepResults results, Action<CsvWriter, SummaryRow> rows) =>
         CsvWriter.Write(path, [.. new ColumnNames(results.Sweep).Swept, .. columns], table =>
         {
             foreach (var point in results.Summary)

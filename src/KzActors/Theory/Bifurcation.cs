@@ -4,9 +4,9 @@ using KzActors.Models;
 namespace KzActors.Theory;
 
 /// <summary>
-/// Where a point's symmetric state turns unstable, and the ordered state beyond. It works in time rather than in g, so the
-/// control may be any function of t, and rates may read t directly. Every value depends only on the point, never on what
-/// was asked before. Thread-safe, and shared by all batches of the point.
+/// Where a point's symmetric state turns unstable, and the ordered state beyond. It works in time rather than in g, so
+/// the control may be any function of t, and rates may read t directly. Every value depends only on the point, never on
+/// what was asked before. Thread-safe, and shared by all batches of the point.
 /// </summary>
 internal sealed class Bifurcation
 {

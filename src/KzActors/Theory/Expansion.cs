@@ -1,8 +1,9 @@
 namespace KzActors.Theory;
 
 /// <summary>
-/// The system-size expansion about a uniform state, in counts. A Fourier mode on which the lattice Laplacian is −k has the
-/// Jacobian <c>Jacobian − k Coupling</c> and the noise covariance <c>Noise + k HopNoise</c>. Matrices are stored by rows.
+/// The system-size expansion about a uniform state, in counts. A Fourier mode on which the lattice Laplacian is −k has
+/// the Jacobian <c>Jacobian − k Coupling</c> and the noise covariance <c>Noise + k HopNoise</c>. Matrices are stored by
+/// rows.
 /// </summary>
 internal sealed class Expansion(int species)
 {
@@ -20,7 +21,9 @@ internal sealed class Expansion(int species)
 
     public double[] Noise { get; } = new double[species * species];
 
-    /// <summary>A diagonal. Hops take from one site what they give to the next, so their noise vanishes at k = 0.</summary>
+    /// <summary>
+    /// A diagonal. Hops take from one site what they give to the next, so their noise vanishes at k = 0.
+    /// </summary>
     public double[] HopNoise { get; } = new double[species];
 
     public double Phi { get; set; }

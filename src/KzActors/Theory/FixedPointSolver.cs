@@ -85,8 +85,8 @@ internal sealed class FixedPointSolver
     }
 
     /// <summary>
-    /// Follows the flow by implicit Euler steps that lengthen until they are Newton's. From a symmetric state this reaches
-    /// the symmetric fixed point even where that is unstable.
+    /// Follows the flow by implicit Euler steps that lengthen until they are Newton's. From a symmetric state this
+    /// reaches the symmetric fixed point even where that is unstable.
     /// </summary>
     public FixedPoint? Settle(double[] state, double time) =>
         Follow(state, time, field.Expand(state, time).Speed, shunsSaddles: false);

@@ -66,7 +66,8 @@ internal static class LatticeTheory
         return fit is null ? prediction.Noting("S(q) has no peak at q = 0 that the lattice resolves") : prediction;
     }
 
-    private static Maybe<NoiseState> FreezeOut(MeanField field, LinearNoise noise, Bifurcation bifurcation, Course course)
+    private static Maybe<NoiseState> FreezeOut(
+        MeanField field, LinearNoise noise, Bifurcation bifurcation, Course course)
     {
         var watch = new FreezeOutWatch();
         NoiseState? previous = null, frozen = null;

@@ -89,7 +89,9 @@ internal sealed class MeanField
 
     public double[] Flow(double[] state, double time) => Expand(state, time).Drift;
 
-    /// <summary>With the rates held at this time: the symmetric state, then those that it decays to if unstable.</summary>
+    /// <summary>
+    /// With the rates held at this time: the symmetric state, then those that it decays to if unstable.
+    /// </summary>
     public IReadOnlyList<FixedPoint> FixedPoints(double time) =>
         Symmetric(time) is { } symmetric ? [symmetric, .. Solver.Decays(symmetric, time)] : [];
 

@@ -23,7 +23,8 @@ internal sealed class ModeMatrices
     /// <summary>An entry in each mode, padded to whole vectors.</summary>
     public Span<double> this[int row, int column] => values.AsSpan((row * n + column) * length, length);
 
-    public static int Padded(int modes) => (modes + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
+    public static int Padded(int modes) =>
+        (modes + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
 
     /// <summary>result = start + factor × a × b, mode by mode. The result may be one of the others.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -60,7 +60,9 @@ internal sealed class PaperEvolution(Point point, double mu) : PaperModel(point,
     }
 }
 
-/// <summary>Decision making of cells: the adiabatic structure factor of appendix B, integrated over all real q.</summary>
+/// <summary>
+/// Decision making of cells: the adiabatic structure factor of appendix B, integrated over all real q.
+/// </summary>
 internal sealed class PaperCells(Point point, double mu) : PaperModel(point, mu)
 {
     private const int Intervals = 400;

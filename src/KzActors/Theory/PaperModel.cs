@@ -37,7 +37,8 @@ internal abstract class PaperModel(Point point, double mu)
         }
 
         double mu = field.Control(1);
-        PaperModel[] candidates = [new PaperOpinion(point, mu), new PaperEvolution(point, mu), new PaperCells(point, mu)];
+        PaperModel[] candidates =
+            [new PaperOpinion(point, mu), new PaperEvolution(point, mu), new PaperCells(point, mu)];
         return Array.Find(candidates, candidate => candidate.Describes(field));
     }
 
@@ -62,7 +63,9 @@ internal abstract class PaperModel(Point point, double mu)
     private bool Describes(MeanField field)
     {
         double[] start = field.Initial;
-        if (!(Size > 0) || Math.Abs(start[0] - start[1]) > 1 || (StartsFull && Math.Abs(start[0] + start[1] - Size) > 1))
+        if (!(Size > 0)
+            || Math.Abs(start[0] - start[1]) > 1
+            || (StartsFull && Math.Abs(start[0] + start[1] - Size) > 1))
         {
             return false;
         }
@@ -112,7 +115,8 @@ internal abstract class PaperModel(Point point, double mu)
         }
 
         return Enumerable.Range(0, expected.Length)
-            .All(kind => Agree(own[kind], expected[kind].Own) && Agree(perNeighbour[kind], expected[kind].PerNeighbour));
+            .All(kind => Agree(own[kind], expected[kind].Own)
+                && Agree(perNeighbour[kind], expected[kind].PerNeighbour));
     }
 
     /// <summary>The rate at which the counts (n, m) change by (Dn, Dm).</summary>

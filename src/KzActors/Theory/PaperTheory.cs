@@ -30,7 +30,8 @@ internal static class PaperTheory
         double Excess(double delay) => model.LogRatio(onset + delay) - Math.Log(point.Sweep.Delta);
         double Slope(double delay) => Excess(delay * 1.001) - Excess(delay);
 
-        // The ratio comes down from infinity at g_b, where it has a spurious root, and rises again through the true one.
+        // The ratio comes down from infinity at g_b, where it has a spurious root, and rises again through the true
+        // one.
         double late = 0.01 / Math.Sqrt(model.Mu), early = late / 1000;
         for (int doubling = 0; doubling < 60 && !(Excess(late) > 0 && Slope(late) > 0); doubling++)
         {

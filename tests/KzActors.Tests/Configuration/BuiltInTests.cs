@@ -32,7 +32,8 @@ public class BuiltInTests
     {
         var results = await Simulation.Parse(
             BuiltIn.Sweep("epidemic"), "sweep.season=[0, 0.02]", "replicas=8", "time.end=4").RunAsync();
-        double[] swings = [.. results.Points.Select(point => point.Series("I").TakeLast(50).Select(sample => sample.Mean))
+        double[] swings = [.. results.Points
+            .Select(point => point.Series("I").TakeLast(50).Select(sample => sample.Mean))
             .Select(year => year.Max() / year.Min())];
         Assert.True(
             swings is [< 1.2, > 1.8], $"Over the last year, I varies by factors of {string.Join(" and ", swings)}.");

@@ -5,8 +5,8 @@ using KzActors.Tests.Configuration.Sbml;
 namespace KzActors.Tests.Configuration;
 
 /// <summary>
-/// Damaged files are either refused with their place or accepted, and what is accepted can be written out and read back.
-/// Set KZ_FUZZ_ROUNDS for a longer run.
+/// Damaged files are either refused with their place or accepted, and what is accepted can be written out and read
+/// back. Set KZ_FUZZ_ROUNDS for a longer run.
 /// </summary>
 public sealed class FuzzTests : IDisposable
 {
@@ -19,8 +19,8 @@ public sealed class FuzzTests : IDisposable
     private static readonly string[] Marks =
     [
         .. Numbers, .. "{}[]()\"'“”,.:=+-*/^#$\\<>&!?\n \0\u00A0\u2212\uFEFF".Select(c => c.ToString()),
-        "${", "${?model}", "${sweep}", "+=", "\"\"\"", "\\u", "null", "true", "t", "not ", "neighbour.", "site.z", "if(",
-        "𝛽",
+        "${", "${?model}", "${sweep}", "+=", "\"\"\"", "\\u", "null", "true",
+        "t", "not ", "neighbour.", "site.z", "if(", "𝛽",
         "<sep/>", "<apply/>", "<![CDATA[x]]>", "<!-- -->", "&#10;", "&amp;",
     ];
 

@@ -25,7 +25,8 @@ internal sealed class Input : IDisposable
     public static void Refused(Action read, string place, string cause)
     {
         var message = Assert.Throws<InputException>(read).Message;
-        Assert.True(message.Contains(place) && message.Contains(cause), $"Expected {place} and \"{cause}\" in: {message}");
+        Assert.True(
+            message.Contains(place) && message.Contains(cause), $"Expected {place} and \"{cause}\" in: {message}");
     }
 
     public static void Refused(string text, int line, string cause) =>

@@ -45,7 +45,8 @@ public sealed class LimitsTests : IDisposable
             _input.Write($"{depth}.conf", $"include \"{depth + 1}.conf\"");
         }
 
-        Input.Refused(() => SweepReader.ReadFile(Path.Combine(_input.Directory, "0.conf")), "10.conf:1:", "nested deeper");
+        Input.Refused(
+            () => SweepReader.ReadFile(Path.Combine(_input.Directory, "0.conf")), "10.conf:1:", "nested deeper");
     }
 
     [Fact]

@@ -130,7 +130,9 @@ public sealed class ModelRunTests : IDisposable
             </listOfReactions>
             <listOfEvents>
               <event><trigger>{Math("(gt time 1)")}</trigger>
-                <listOfEventAssignments><eventAssignment variable="k">{Math("(* 2 k)")}</eventAssignment></listOfEventAssignments>
+                <listOfEventAssignments>
+                  <eventAssignment variable="k">{Math("(* 2 k)")}</eventAssignment>
+                </listOfEventAssignments>
               </event>
             </listOfEvents>
             """));
@@ -156,7 +158,8 @@ public sealed class ModelRunTests : IDisposable
     private async Task<PointSummary> Run(string method, string model)
     {
         var settings =
-            $"method = {method}, replicas = {Replicas}, lattice.size = {Sites}, time {{ start = 0, end = 2, sample = 1 }}";
+            $"method = {method}, replicas = {Replicas}, lattice.size = {Sites}, "
+            + "time { start = 0, end = 2, sample = 1 }";
         var results = await Simulation.Load(_input.Write("sweep.conf", $"{model}\n{settings}"))
             .RunAsync(new() { Threads = 1 });
         Assert.Null(results.Points[0].Failure);

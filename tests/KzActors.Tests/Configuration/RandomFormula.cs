@@ -6,8 +6,8 @@ namespace KzActors.Tests.Configuration;
 /// <summary>Valid formulas that use every operator and function.</summary>
 internal static class RandomFormula
 {
-    private static readonly string[] Leaves = ["A", "neighbour.A", "k", "not", "d", "t", "site.x", "pi", "0", "2", "0.1",
-        "1e-7", "3e21"];
+    private static readonly string[] Leaves =
+        ["A", "neighbour.A", "k", "not", "d", "t", "site.x", "pi", "0", "2", "0.1", "1e-7", "3e21"];
 
     private static readonly string[] Signs = ["+", "-", "*", "/", "^", "<", ">=", "==", "!=", "&&", "||"];
 
@@ -22,7 +22,8 @@ internal static class RandomFormula
             0 => Leaves[random.Next(Leaves.Length)],
             1 => $"-{Inner()}",
             2 or 3 => $"({Inner()})",
-            4 => $"{function}({string.Join(", ", Enumerable.Range(0, Functions.Find(function).Least).Select(_ => Inner()))})",
+            4 => $"{function}("
+                + string.Join(", ", Enumerable.Range(0, Functions.Find(function).Least).Select(_ => Inner())) + ")",
             _ => $"{Inner()} {Signs[random.Next(Signs.Length)]} {Inner()}",
         };
     }

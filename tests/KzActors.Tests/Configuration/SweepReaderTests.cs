@@ -53,7 +53,8 @@ public sealed class SweepReaderTests : IDisposable
     [Fact]
     public void A_range_passes_through_the_round_numbers_that_a_list_would_give() => Assert.Equal(
         [5e-4, 5e-3, 5e-2],
-        Input.Read("model = cells, sweep.mu { from = 5e-4, to = 5e-2, points = 3, scale = log }").Axes[0].Values.ToArray());
+        Input.Read("model = cells, sweep.mu { from = 5e-4, to = 5e-2, points = 3, scale = log }")
+            .Axes[0].Values.ToArray());
 
     [Fact]
     public void A_parameter_follows_the_swept_one_that_it_reads()
@@ -68,7 +69,8 @@ public sealed class SweepReaderTests : IDisposable
         var sweep = Input.Read(
             "model = cells, sweep.mu { from = 1, to = 2, points = 5 }, time.end = 9, replicas = 3",
             "sweep.mu=[0.25]", "Replicas = 4", "time.limit=5 / mu", "lattice={size=[2, 3]}", "parameters.V=10");
-        Assert.Equal((1, 4, 6, 10), (sweep.PointCount, sweep.Replicas, sweep.Lattice.Sites, Input.Parameter(sweep, "V")));
+        Assert.Equal(
+            (1, 4, 6, 10), (sweep.PointCount, sweep.Replicas, sweep.Lattice.Sites, Input.Parameter(sweep, "V")));
         Assert.Equal((20, true), (sweep.PointAt(0).Times.End, sweep.Time.StopsAtFreezeOut));
     }
 
@@ -161,10 +163,12 @@ public sealed class SweepReaderTests : IDisposable
     [Fact]
     public void A_refusal_shows_the_file_the_line_number_and_the_line()
     {
-        var model = _input.Write("my models/a.conf", "species.A {}\n  reactions.r { change.A = 1, rate = \"2 * B\" }\n");
+        var model = _input.Write(
+            "my models/a.conf", "species.A {}\n  reactions.r { change.A = 1, rate = \"2 * B\" }\n");
         var refusal = Assert.Throws<InputException>(() => _input.ReadFile("s.conf", "model = my models/a.conf"));
         Assert.Equal(
-            $"{model}:2: unknown name 'B'. Choose from: A, t, pi.\n  line 2: reactions.r {{ change.A = 1, rate = \"2 * B\" }}",
+            $"{model}:2: unknown name 'B'. Choose from: A, t, pi.\n"
+            + $"  line 2: reactions.r {{ change.A = 1, rate = \"2 * B\" }}",
             refusal.Message);
     }
 

@@ -35,7 +35,9 @@ public class SweepWriterTests
     {
         const string Name = "a \"b\" \\ ${c} } # .\n\u2028<d>";
         var model = Input.Read($$"""
-            model { name = {{SweepWriter.Quoted(Name)}}, species.A {}, reactions."x.y = ${z}" { change.A = 1, rate = 1 } }
+            model {
+              name = {{SweepWriter.Quoted(Name)}}, species.A {}, reactions."x.y = ${z}" { change.A = 1, rate = 1 }
+            }
             """).Model;
         Assert.Equal((Name, "x.y = ${z}"), (model.Name, model.Reactions[0].Name));
     }
@@ -55,7 +57,8 @@ public class SweepWriterTests
         var nodes = expression.Nodes().ToList();
         return string.Join(' ', nodes.Select(node => node switch
         {
-            Call call => $"{call.Operator}({string.Join(',', call.Arguments.Select(argument => nodes.IndexOf(argument)))})",
+            Call call =>
+                $"{call.Operator}({string.Join(',', call.Arguments.Select(argument => nodes.IndexOf(argument)))})",
             Constant constant => $"{BitConverter.DoubleToInt64Bits(constant.Value):x}",
             ParameterValue parameter => $"p{parameter.Index}",
             Count count => $"n{count.Species}{count.AtNeighbour}",

@@ -31,7 +31,8 @@ public sealed class PlotTests
     [InlineData(3, 1, -1, -1, -1, -1, -1, 1, 1)]
     [InlineData(4, 1, 1, -1, 1, 1, 1)]
     [InlineData(0, 1)]
-    public void The_site_that_is_shown_is_in_the_middle_of_the_widest_domain(int site, params int[] phi) => Assert.Equal(
+    public void The_site_that_is_shown_is_in_the_middle_of_the_widest_domain(int site, params int[] phi) =>
+        Assert.Equal(
         site, TimePlots.ShownSite(new History(0, [phi.Length], [new Frame(0, [], [.. phi.Select(Convert.ToDouble)])])));
 
     [Fact]

@@ -36,7 +36,8 @@ public class BatchObserverTests
         Assert.Equal(20, rows.Count(row => row.Outcome == FreezeOutcome.Frozen));
         Assert.Contains(rows, row => row.Rho < row.RhoRaw);
 
-        double Walls(double[] field, double threshold) => SiteReductionTests.Walls(point.Sweep.Lattice, field, threshold);
+        double Walls(double[] field, double threshold) =>
+            SiteReductionTests.Walls(point.Sweep.Lattice, field, threshold);
     }
 
     [Fact]
@@ -72,7 +73,8 @@ public class BatchObserverTests
     [InlineData(5001, 314)]
     public void A_history_is_thinned_evenly_and_keeps_both_ends(int end, int frames)
     {
-        var point = MadeUpQuench.Sweep($"sweep.mu = [1e-4]\nlattice.size = 3\ntime {{ start = 0, end = {end} }}").PointAt(0);
+        var point = MadeUpQuench.Sweep($"sweep.mu = [1e-4]\nlattice.size = 3\ntime {{ start = 0, end = {end} }}")
+            .PointAt(0);
         var kept = MadeUpQuench.Observe(point, new Batch(0, 0, 2)).Histories.Single().Frames;
 
         Assert.Equal((frames, 0.0, (double)end), (kept.Count, kept[0].Time, kept[^1].Time));
@@ -86,7 +88,8 @@ public class BatchObserverTests
         var point = MadeUpQuench.Sweep("lattice.size = 200\ntime { end = -1, sample = 0.001 }").PointAt(0);
         var batch = new Batch(0, 1, 20);
         var first = MadeUpQuench.Snapshot(point, batch, 0);
-        Snapshot[] snapshots = [.. Enumerable.Range(0, point.Times.Count).Select(sample => first with { Sample = sample })];
+        Snapshot[] snapshots =
+            [.. Enumerable.Range(0, point.Times.Count).Select(sample => first with { Sample = sample })];
         var observer = new BatchObserver(point, batch);
         observer.Observe(first);
 

@@ -21,7 +21,9 @@ public class FreezeOutWatchTests
             int after = Array.FindIndex(ratios, Array.IndexOf(ratios, ratios.Min()), ratio => ratio >= 1);
             seen.Add(watch.Outcome);
             Assert.Equal(
-                ratios.Min() >= 1 ? FreezeOutcome.NeverBelow : after < 0 ? FreezeOutcome.NeverBack : FreezeOutcome.Frozen,
+                ratios.Min() >= 1 ? FreezeOutcome.NeverBelow
+                : after < 0 ? FreezeOutcome.NeverBack
+                : FreezeOutcome.Frozen,
                 watch.Outcome);
             if (watch.Outcome == FreezeOutcome.Frozen)
             {

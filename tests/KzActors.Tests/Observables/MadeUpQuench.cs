@@ -6,8 +6,8 @@ using KzActors.Observables;
 namespace KzActors.Tests.Observables;
 
 /// <summary>
-/// Samples that look like a quench of the opinion model, where g = μt and φ*² = g, without simulating one. They depend on
-/// the replica and the sample alone. Replicas grow at different rates, and every seventh never grows.
+/// Samples that look like a quench of the opinion model, where g = μt and φ*² = g, without simulating one. They depend
+/// on the replica and the sample alone. Replicas grow at different rates, and every seventh never grows.
 /// </summary>
 internal static class MadeUpQuench
 {
@@ -60,7 +60,9 @@ internal static class MadeUpQuench
         return observer.Result();
     }
 
-    /// <param name="disturbance">If given, it picks the batches and their order. Otherwise a point is one batch.</param>
+    /// <param name="disturbance">
+    /// If given, it picks the batches and their order. Otherwise a point is one batch.
+    /// </param>
     public static SweepResults Results(Sweep sweep, Random disturbance = null)
     {
         List<Batch> batches = [];

@@ -14,7 +14,8 @@ public class PowerLawsTests
     [Fact]
     public void Each_parameter_is_fitted_with_the_others_held()
     {
-        var fits = Fit("mu = [0.01, 0.02, 0.04], D = [0.05, 0.1]", at => new(3 * Math.Pow(at[0], 0.25) / at[1], null, 1e-9));
+        var fits = Fit(
+            "mu = [0.01, 0.02, 0.04], D = [0.05, 0.1]", at => new(3 * Math.Pow(at[0], 0.25) / at[1], null, 1e-9));
 
         Assert.Equal(["mu", "mu", "D", "D", "D"], fits.Select(fit => fit.Parameter));
         Assert.All(fits, fit => Assert.Equal(fit.Parameter == "mu" ? 0.25 : -1, fit.Exponent, 1e-12));

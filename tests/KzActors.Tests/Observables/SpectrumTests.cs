@@ -86,7 +86,8 @@ public class SpectrumTests
         double[] Smoothed()
         {
             double[] noise = [.. Normal.Samples(random, 0, 1).Take(Sites)], kernel = [1, 4, 6, 4, 1];
-            return [.. noise.Select((_, site) => kernel.Select((weight, i) => weight * noise[(site + i) % Sites]).Sum())];
+            double Smoothed(int site) => kernel.Select((weight, i) => weight * noise[(site + i) % Sites]).Sum();
+            return [.. noise.Select((_, site) => Smoothed(site))];
         }
     }
 }

@@ -24,7 +24,8 @@ public sealed class BrowserTests : Workspace
         var page = new Page(At(), "title", "");
         page.Figures([new Figure("blank", "title", "", new Plot(new Scale("x"), new Scale("y")))]);
         page.Save();
-        string html = File.ReadAllText(At("report.html")).Replace("<main>", "<main><img src=outside.png><hr width=900>");
+        string html = File.ReadAllText(At("report.html"))
+            .Replace("<main>", "<main><img src=outside.png><hr width=900>");
         var faults = await Chromium.FaultsOf(Save(html, "report.html"));
         Assert.Contains("blank: no data", faults);
         Assert.Contains("the page scrolls sideways", faults);

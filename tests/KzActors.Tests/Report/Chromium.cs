@@ -24,12 +24,15 @@ internal static class Chromium
             const rgba = canvas.getImageData(0, 80, 440, 360).data;
             if (rgba.filter((red, i) => i % 4 == 0 && Math.abs(red - rgba[i + 2]) > 20).length < 50) say('no data');
 
-            const texts = [...svg.querySelectorAll('text')].map(text => [text.textContent, text.getBoundingClientRect()]);
+            const texts = [...svg.querySelectorAll('text')]
+                .map(text => [text.textContent, text.getBoundingClientRect()]);
             texts.forEach(([text, a], index) => {
-              if (a.left < frame.left - 1 || a.right > frame.right + 1 || a.top < frame.top - 1 || a.bottom > frame.bottom + 1)
+              if (a.left < frame.left - 1 || a.right > frame.right + 1
+                  || a.top < frame.top - 1 || a.bottom > frame.bottom + 1)
                 say(`'${text}' is cut off`);
               for (const [other, b] of texts.slice(0, index))
-                if (Math.min(a.right, b.right) - Math.max(a.left, b.left) > 2 && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 4)
+                if (Math.min(a.right, b.right) - Math.max(a.left, b.left) > 2
+                    && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 4)
                   say(`'${text}' overprints '${other}'`);
             });
           }
@@ -55,7 +58,8 @@ internal static class Chromium
             // No name resolves, so nothing leaves the machine. Chromium's sandbox cannot start as root.
             Args =
             [
-                "--disable-gpu", "--disable-quic", "--disable-component-update", "--host-resolver-rules=\"MAP * ~NOTFOUND\"",
+                "--disable-gpu", "--disable-quic", "--disable-component-update",
+                "--host-resolver-rules=\"MAP * ~NOTFOUND\"",
                 .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
             ],
         });

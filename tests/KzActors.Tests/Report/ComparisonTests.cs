@@ -37,5 +37,6 @@ public sealed class ComparisonTests
 
     private static SweepResults Unsimulated(string sweep) => new(SweepReader.ReadText(sweep));
 
-    private static FitRow Fit(string observable, params int[] points) => new(observable, 0, "", 0, 0, 0, 1, [.. points]);
+    private static FitRow Fit(string observable, params int[] points) =>
+        new(observable, 0, "", 0, 0, 0, 1, [.. points]);
 }

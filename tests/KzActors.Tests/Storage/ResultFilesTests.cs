@@ -31,7 +31,9 @@ public sealed class ResultFilesTests : IDisposable
             Assert.Equal(undisturbed, Digest(MadeUpQuench.Results(sweep, new Random(seed)), files)));
     }
 
-    /// <summary>Fails on a machine, runtime or vector width whose arithmetic differs, and when a format changes.</summary>
+    /// <summary>
+    /// Fails on a machine, runtime or vector width whose arithmetic differs, and when a format changes.
+    /// </summary>
     [Fact]
     public void Tables_are_the_same_bytes_on_every_machine() =>
         Assert.Equal("57A98E5ED6820C93", Digest(MadeUpQuench.Results(MadeUpQuench.Sweep(end: "limit")), Tables));
@@ -68,7 +70,8 @@ public sealed class ResultFilesTests : IDisposable
 
         Assert.Equal("0.015" + new string(',', 16), Lines("summary.csv")[2]);
         Assert.DoesNotContain(
-            Lines("replicas.csv").Concat(Lines("timeseries.csv")), line => line.StartsWith("0.015,", StringComparison.Ordinal));
+            Lines("replicas.csv").Concat(Lines("timeseries.csv")),
+            line => line.StartsWith("0.015,", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -93,7 +96,8 @@ public sealed class ResultFilesTests : IDisposable
 
         Assert.Equal(
             [
-                "parameter_gamma,t,phi2_mean,phi2_sd,walls_mean,walls_sd,species_walls_mean,species_walls_sd,Ψ_mean,Ψ_sd",
+                "parameter_gamma,t,phi2_mean,phi2_sd,walls_mean,walls_sd,"
+                + "species_walls_mean,species_walls_sd,Ψ_mean,Ψ_sd",
                 "0.5,0,,,,,1,,2,",
                 "0.5,1,,,,,0,,2,",
             ],
@@ -121,7 +125,8 @@ public sealed class ResultFilesTests : IDisposable
         int replica = point.Dataset("freeze_out/replica").Read<int[]>()[^1];
         int sample = 4 + (int)point.Dataset("freeze_out/t").Read<double[]>()[^1];
         Assert.Equal(
-            MadeUpQuench.Phi(sweep.PointAt(2), replica, sample), point.Dataset("freeze_out/phi").Read<double[]>()[^24..]);
+            MadeUpQuench.Phi(sweep.PointAt(2), replica, sample),
+            point.Dataset("freeze_out/phi").Read<double[]>()[^24..]);
         Assert.Equal(results.StructureFactor(2).S, point.Dataset("structure_factor/S").Read<double[]>());
         Assert.Equal(results.Theory(2)[1].GHat.Value, point.Dataset("theory/g").Read<double[]>()[^1], 1e-12);
     }

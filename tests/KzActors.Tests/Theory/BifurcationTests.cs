@@ -57,7 +57,8 @@ public class BifurcationTests
     public void The_ordered_state_does_not_depend_on_what_was_asked_before()
     {
         double[] times = [.. Enumerable.Range(0, 50).Select(i => 45 + 3.1 * i)];
-        var (forwards, backwards) = (Bifurcation.Of(At("cells", "0.01")).Value, Bifurcation.Of(At("cells", "0.01")).Value);
+        var forwards = Bifurcation.Of(At("cells", "0.01")).Value;
+        var backwards = Bifurcation.Of(At("cells", "0.01")).Value;
         double[] late = [.. Enumerable.Reverse(times).Select(backwards.PhiStar)];
         Assert.Equal(times.Select(forwards.PhiStar), Enumerable.Reverse(late));
     }

@@ -49,7 +49,9 @@ public class CheckValueTests
     {
         string text = BuiltIn.Model("evolution");
         Assert.Equal(0.93401, PaperTheory.Predict(SweepReader.ReadText(text).PointAt(0)).GHat.Value, 1e-5);
-        Assert.All(["species.A.hop = 0.2", "let.g = \"mu * t + 0.1\"", "let.advantage = \"beta * g * phi / 2\""], change =>
+        string[] changes =
+            ["species.A.hop = 0.2", "let.g = \"mu * t + 0.1\"", "let.advantage = \"beta * g * phi / 2\""];
+        Assert.All(changes, change =>
             Assert.Contains("has formulas only for", PaperTheory.Predict(At("evolution", "0.028", change)).Note));
     }
 

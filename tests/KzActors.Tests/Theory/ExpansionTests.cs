@@ -30,7 +30,12 @@ public class ExpansionTests
 
         // Appendix A: k = 2 − 2 cos q, so the hops' noise adds twice itself at a site and minus itself at a neighbour.
         double[] onSite =
-            [terms.Noise[0] + 2 * terms.HopNoise[0], terms.Noise[1], terms.Noise[2], terms.Noise[3] + 2 * terms.HopNoise[1]];
+            [
+                terms.Noise[0] + 2 * terms.HopNoise[0],
+                terms.Noise[1],
+                terms.Noise[2],
+                terms.Noise[3] + 2 * terms.HopNoise[1],
+            ];
         double[] expected = [0.25 + 2 * D, -0.25, -0.25, 0.25 + 2 * D];
         Assert.All(onSite.Zip(expected), entry => Assert.Equal(entry.Second, entry.First / Omega, 1e-12));
         Assert.All(terms.HopNoise, hop => Assert.Equal(-D, -hop / Omega, 1e-12));
@@ -68,7 +73,8 @@ public class ExpansionTests
                     (Value(x, y + 1e-6) - Value(x, y - 1e-6)) / 2e-6,
                 ];
                 Value(x, y);
-                Assert.All(differences.Zip(tape.Gradient(0).ToArray()), pair => Assert.Equal(pair.First, pair.Second, 1e-7));
+                Assert.All(
+                    differences.Zip(tape.Gradient(0).ToArray()), pair => Assert.Equal(pair.First, pair.Second, 1e-7));
             }
 
             double Value(double site, double neighbour)

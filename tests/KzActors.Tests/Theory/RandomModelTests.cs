@@ -40,7 +40,9 @@ public class RandomModelTests
         Assert.True(predicted > 0 && explained > 0);
     }
 
-    /// <summary>Half the time a toggle switch, and up to three other reactions, each with its mirror image or not.</summary>
+    /// <summary>
+    /// Half the time a toggle switch, and up to three other reactions, each with its mirror image or not.
+    /// </summary>
     private static string RandomSweep(Random random)
     {
         string Any(params string[] choices) => choices[random.Next(choices.Length)];
@@ -55,8 +57,12 @@ public class RandomModelTests
         return $$"""
             model {
               let.g = "{{Any("t / 20", "t / 20", "2", "sin(t / 9)", "sqrt(t / 20)", "2 - t / 20")}}"
-              species { A { initial = {{Any("0", "100", "100", "101")}}, hop = 0.1 }, B { initial = 100, hop = 0.1 }, C {} }
-              reactions { {{string.Join('\n', reactions.Select((reaction, i) => $"r{i} {{ change {{ {reaction}\" }}"))}} }
+              species {
+                A { initial = {{Any("0", "100", "100", "101")}}, hop = 0.1 }, B { initial = 100, hop = 0.1 }, C {}
+              }
+              reactions {
+                {{string.Join('\n', reactions.Select((reaction, i) => $"r{i} {{ change {{ {reaction}\" }}"))}}
+              }
               order-parameter = "{{Any("A - B", "A - B", "(A - B) / (A + B)", "A", "C")}}"
               control = g
             }

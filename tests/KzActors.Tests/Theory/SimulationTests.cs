@@ -7,8 +7,8 @@ using KzActors.Theory;
 namespace KzActors.Tests.Theory;
 
 /// <summary>
-/// The lattice theory against the engine, on a model that is not in the paper. With 10⁶ particles a site and δ = 0.001 the
-/// nonlinear terms are a thousandth of the linear ones, and the lattices are large enough to average themselves.
+/// The lattice theory against the engine, on a model that is not in the paper. With 10⁶ particles a site and δ = 0.001
+/// the nonlinear terms are a thousandth of the linear ones, and the lattices are large enough to average themselves.
 /// </summary>
 public class SimulationTests
 {

@@ -29,8 +29,8 @@ internal static class Undecided
         }
         """;
 
-    // On a ring, in fractions of N: a' = u(s + 2.5a) − a(d + 4gb). So (a − b)' = (2.5u − d)(a − b), and an ordered state
-    // has u = d/2.5 = 0.4, a + b = 0.6 and 4g·ab = us = 0.2.
+    // On a ring, in fractions of N: a' = u(s + 2.5a) − a(d + 4gb). So (a − b)' = (2.5u − d)(a − b), and an ordered
+    // state has u = d/2.5 = 0.4, a + b = 0.6 and 4g·ab = us = 0.2.
     public const double GB = 0.05 / (0.3 * 0.3);
 
     public static double PhiStar(double g) => Math.Sqrt(0.36 - 0.2 / g);

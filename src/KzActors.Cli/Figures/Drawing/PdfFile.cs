@@ -5,7 +5,9 @@ using static KzActors.Cli.Figures.Drawing.Canvas;
 
 namespace KzActors.Cli.Figures.Drawing;
 
-/// <summary>Writes a one-page PDF lettered in Helvetica and Symbol, two of the fonts that every PDF reader has.</summary>
+/// <summary>
+/// Writes a one-page PDF lettered in Helvetica and Symbol, two of the fonts that every PDF reader has.
+/// </summary>
 internal sealed class PdfFile
 {
     /// <summary>Points per unit, which makes a figure as wide as a journal's column: 8.6 cm.</summary>
@@ -54,8 +56,8 @@ internal sealed class PdfFile
         [
             "<< /Type /Catalog /Pages 2 0 R >>",
             "<< /Type /Pages /Kids [3 0 R] /Count 1 >>",
-            $"<< /Type /Page /Parent 2 0 R /MediaBox [0 0 {Number(width * Points)} {top}] /Contents 4 0 R /Resources << "
-                + "/Font << /Upright 5 0 R /Italic 6 0 R /Symbol 7 0 R >> "
+            $"<< /Type /Page /Parent 2 0 R /MediaBox [0 0 {Number(width * Points)} {top}] "
+                + "/Contents 4 0 R /Resources << /Font << /Upright 5 0 R /Italic 6 0 R /Symbol 7 0 R >> "
                 + $"/XObject << {string.Concat(images)}>> /ExtGState << {string.Concat(states)}>> >> >>",
             Stream("", Raster.Deflate(Encoding.Latin1.GetBytes($"{scale} 0 0 -{scale} 0 {top} cm 1 j\n{page}"))),
             "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica /Encoding /WinAnsiEncoding >>",
@@ -100,7 +102,8 @@ internal sealed class PdfFile
         var (baseline, text, colour, size, degrees, anchor) = label;
         var (sin, cos) = Math.SinCos(degrees * Math.PI / 180);
         double back = Lettering.Width(text, size) * ((int)anchor + 1) / 2;
-        Put($"BT {Colour(colour)} rg {Numbers(cos, sin, sin, -cos, baseline.X - back * cos, baseline.Y - back * sin)} Tm");
+        string matrix = Numbers(cos, sin, sin, -cos, baseline.X - back * cos, baseline.Y - back * sin);
+        Put($"BT {Colour(colour)} rg {matrix} Tm");
         foreach (var run in Lettering.Runs(text))
         {
             Put($"{Number(run.Rise * size)} Ts");

@@ -109,7 +109,11 @@ internal sealed class Plot(Scale x, Scale y)
     /// <summary>Shades one error either side of a curve.</summary>
     public Plot Band(IEnumerable<Datum> data, OxyColor colour)
     {
-        var band = new PolygonAnnotation { Fill = OxyColor.FromAColor(50, colour), Layer = AnnotationLayer.BelowSeries };
+        var band = new PolygonAnnotation
+        {
+            Fill = OxyColor.FromAColor(50, colour),
+            Layer = AnnotationLayer.BelowSeries,
+        };
         List<DataPoint> lower = [];
         foreach (var (at, value, error) in data)
         {
@@ -177,7 +181,9 @@ internal sealed class Plot(Scale x, Scale y)
         return this;
     }
 
-    /// <summary>Lowers the y axis until nothing lies in the lower right corner. Sizes are fractions of the plot.</summary>
+    /// <summary>
+    /// Lowers the y axis until nothing lies in the lower right corner. Sizes are fractions of the plot.
+    /// </summary>
     public void ClearCorner(double width, double height)
     {
         double lowest = 1;
@@ -245,6 +251,7 @@ internal sealed class Plot(Scale x, Scale y)
 
         public RasterAnnotation(Raster raster) => (this.raster, Layer) = (raster, AnnotationLayer.BelowAxes);
 
-        public override void Render(IRenderContext rc) => ((Canvas)rc).Marks.Add(new Picture(raster, PlotModel.PlotArea));
+        public override void Render(IRenderContext rc) =>
+            ((Canvas)rc).Marks.Add(new Picture(raster, PlotModel.PlotArea));
     }
 }

@@ -116,5 +116,6 @@ internal sealed class SvgFile(string id)
         + (colour.A == 255 ? "" : Attribute(part + "-opacity", Number(colour.A / 255.0)));
 
     private static string Box(OxyRect box) =>
-        $"x=\"{Number(box.Left)}\" y=\"{Number(box.Top)}\" width=\"{Number(box.Width)}\" height=\"{Number(box.Height)}\"";
+        $"x=\"{Number(box.Left)}\" y=\"{Number(box.Top)}\" "
+        + $"width=\"{Number(box.Width)}\" height=\"{Number(box.Height)}\"";
 }

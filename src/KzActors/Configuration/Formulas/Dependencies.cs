@@ -27,7 +27,8 @@ internal static class Dependencies
             }
             else if (!finished[next])
             {
-                var cycle = path.Reverse().Select(step => step.Name).SkipWhile(name => !Names.Comparer.Equals(name, next));
+                var cycle = path.Reverse().Select(step => step.Name)
+                    .SkipWhile(name => !Names.Comparer.Equals(name, next));
                 throw origin(next).Error($"a cycle of definitions: {string.Join(" -> ", cycle.Append(next))}.");
             }
         }

@@ -15,8 +15,8 @@ internal enum Inputs
 }
 
 /// <summary>
-/// Keeps one node for each distinct expression. A model's graph then depends on its arithmetic alone, not on which parts
-/// were given names, so a sweep that is written out and read back is the same graph and gives the same results.
+/// Keeps one node for each distinct expression. A model's graph then depends on its arithmetic alone, not on which
+/// parts were given names, so a sweep that is written out and read back is the same graph and gives the same results.
 /// </summary>
 internal sealed class ExprPool
 {
@@ -31,10 +31,10 @@ internal sealed class ExprPool
     {
         Constant c => Keep(new Shape(typeof(Constant), BitConverter.DoubleToInt64Bits(c.Value)), leaf, Inputs.None),
         ParameterValue p => Keep(new Shape(typeof(ParameterValue), p.Index), leaf, Inputs.None),
-        Count c =>
-            Keep(new Shape(typeof(Count), c.AtNeighbour ? ~c.Species : c.Species), leaf, At(c.AtNeighbour, Inputs.Species)),
-        Coordinate c =>
-            Keep(new Shape(typeof(Coordinate), c.AtNeighbour ? ~c.Axis : c.Axis), leaf, At(c.AtNeighbour, Inputs.Position)),
+        Count c => Keep(
+            new Shape(typeof(Count), c.AtNeighbour ? ~c.Species : c.Species), leaf, At(c.AtNeighbour, Inputs.Species)),
+        Coordinate c => Keep(
+            new Shape(typeof(Coordinate), c.AtNeighbour ? ~c.Axis : c.Axis), leaf, At(c.AtNeighbour, Inputs.Position)),
         _ => Keep(new Shape(typeof(Time), 0), leaf, Inputs.Time),
     };
 
@@ -42,7 +42,11 @@ internal sealed class ExprPool
         ? Leaf(-c.Value)
         : Keep(
             new Shape(
-                typeof(Call), (long)call.Operator, pooled[0], pooled.ElementAtOrDefault(1), pooled.ElementAtOrDefault(2)),
+                typeof(Call),
+                (long)call.Operator,
+                pooled[0],
+                pooled.ElementAtOrDefault(1),
+                pooled.ElementAtOrDefault(2)),
             new Call(call.Operator, pooled),
             pooled.Aggregate(Inputs.None, (inputs, argument) => inputs | _inputs[argument]));
 

@@ -6,8 +6,8 @@ using KzActors.Expressions;
 namespace KzActors.Configuration.Formulas;
 
 /// <summary>
-/// The expression language. No word is reserved: a name is a function only before a bracket and an operator only between
-/// operands. Only brackets recurse, so a long sum or a tower of powers cannot overflow the stack.
+/// The expression language. No word is reserved: a name is a function only before a bracket and an operator only
+/// between operands. Only brackets recurse, so a long sum or a tower of powers cannot overflow the stack.
 /// </summary>
 internal sealed class FormulaParser
 {
@@ -109,7 +109,9 @@ internal sealed class FormulaParser
         return value;
     }
 
-    /// <summary>A sign binds less tightly than the power to its right: -x^2 is -(x^2), and 2^-x^2 is 2^(-(x^2)).</summary>
+    /// <summary>
+    /// A sign binds less tightly than the power to its right: -x^2 is -(x^2), and 2^-x^2 is 2^(-(x^2)).
+    /// </summary>
     private Expr Power()
     {
         var pending = new Stack<Func<Expr, Expr>>();

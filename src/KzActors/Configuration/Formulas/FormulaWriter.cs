@@ -7,7 +7,9 @@ namespace KzActors.Configuration.Formulas;
 /// <summary>Writes a model's expressions as text that parses back to exactly the same arithmetic.</summary>
 internal sealed class FormulaWriter
 {
-    /// <summary>Longer text is given a name, which bounds both the nesting and the size of a much-shared graph.</summary>
+    /// <summary>
+    /// Longer text is given a name, which bounds both the nesting and the size of a much-shared graph.
+    /// </summary>
     private const int Longest = 160;
 
     private readonly Model _model;

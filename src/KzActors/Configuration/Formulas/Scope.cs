@@ -3,7 +3,9 @@ using KzActors.Expressions;
 
 namespace KzActors.Configuration.Formulas;
 
-/// <summary>What each of a model's names stands for. A user's name wins over <c>t</c> and the built-in constants.</summary>
+/// <summary>
+/// What each of a model's names stands for. A user's name wins over <c>t</c> and the built-in constants.
+/// </summary>
 /// <param name="dimensions">Of the lattice. The position along an axis that it lacks is 0.</param>
 internal sealed class Scope(int dimensions)
 {

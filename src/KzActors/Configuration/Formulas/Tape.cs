@@ -2,7 +2,9 @@ using KzActors.Expressions;
 
 namespace KzActors.Configuration.Formulas;
 
-/// <summary>An expression laid out flat, to be checked at many points or sites without the cost of compiling it.</summary>
+/// <summary>
+/// An expression laid out flat, to be checked at many points or sites without the cost of compiling it.
+/// </summary>
 internal sealed class Tape
 {
     private readonly Expr[] _nodes;
@@ -16,7 +18,9 @@ internal sealed class Tape
         var slots = new Dictionary<Expr, int>();
         foreach (var node in _nodes)
         {
-            _arguments[slots.Count] = node is Call call ? Array.ConvertAll([.. call.Arguments], (Expr a) => slots[a]) : [];
+            _arguments[slots.Count] = node is Call call
+                ? Array.ConvertAll([.. call.Arguments], (Expr a) => slots[a])
+                : [];
             slots.Add(node, slots.Count);
         }
 

@@ -51,7 +51,8 @@ internal sealed class HoconDocument
 
         _includes.Spend(1, file.Origin);
         var path = file.Origin.Source.Locate(file.Text);
-        var source = Source.Load(!File.Exists(path) && File.Exists(path + ".conf") ? path + ".conf" : path, file.Origin);
+        bool lacksExtension = !File.Exists(path) && File.Exists(path + ".conf");
+        var source = Source.Load(lacksExtension ? path + ".conf" : path, file.Origin);
         return _open.Any(open => File.Exists(open) && Path.GetFullPath(open) == Path.GetFullPath(source.Name))
                 ? throw file.Origin.Error($"a cycle of includes: '{source.Name}' ends up including itself.")
             : _open.Count > Limits.IncludeDepth
@@ -63,7 +64,8 @@ internal sealed class HoconDocument
     {
         if ((_length += source.Text.Length) > Limits.FileBytes)
         {
-            throw namedAt.Error($"the text, with its includes, is larger than the limit of {Limits.FileBytes >> 20} MB.");
+            throw namedAt.Error(
+                $"the text, with its includes, is larger than the limit of {Limits.FileBytes >> 20} MB.");
         }
 
         _open.Push(source.Name);

@@ -3,7 +3,9 @@ using KzActors.Configuration.Text;
 
 namespace KzActors.Configuration.Hocon;
 
-/// <summary>The grammar of the HOCON specification, for one file. Nothing in the file is skipped or guessed at.</summary>
+/// <summary>
+/// The grammar of the HOCON specification, for one file. Nothing in the file is skipped or guessed at.
+/// </summary>
 internal sealed class HoconParser
 {
     private readonly HoconDocument _document;

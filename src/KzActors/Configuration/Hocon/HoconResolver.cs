@@ -3,8 +3,8 @@ using KzActors.Configuration.Text;
 namespace KzActors.Configuration.Hocon;
 
 /// <summary>
-/// Merges repeated keys and follows substitutions, one level at a time and only where a reader asks. Substitutions never
-/// read the environment, because a result must follow from the sweep file alone.
+/// Merges repeated keys and follows substitutions, one level at a time and only where a reader asks. Substitutions
+/// never read the environment, because a result must follow from the sweep file alone.
 /// </summary>
 internal sealed class HoconResolver(HoconObject root, HashSet<string> referred)
 {

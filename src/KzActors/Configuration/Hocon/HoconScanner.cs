@@ -63,7 +63,9 @@ internal sealed class HoconScanner(Source source)
         }
     }
 
-    /// <summary>One piece of a key or value: quoted text, unquoted text or a run of spaces. Null if none is next.</summary>
+    /// <summary>
+    /// One piece of a key or value: quoted text, unquoted text or a run of spaces. Null if none is next.
+    /// </summary>
     public HoconText? Piece()
     {
         int start = Position;
@@ -109,7 +111,8 @@ internal sealed class HoconScanner(Source source)
 
         // Between straight quotes a curly one is text, unless nothing else on the line could close them.
         var text = quote == '"' ? QuotedUntil(opening, c => c == '"') : null;
-        text ??= QuotedUntil(opening, Typography.IsSingleQuote(quote) ? Typography.IsSingleQuote : Typography.IsDoubleQuote)
+        text ??= QuotedUntil(
+            opening, Typography.IsSingleQuote(quote) ? Typography.IsSingleQuote : Typography.IsDoubleQuote)
             ?? throw opening.Error($"a quote on this line is never closed.");
         return text;
     }

@@ -2,10 +2,13 @@ using KzActors.Configuration.Text;
 
 namespace KzActors.Configuration.Hocon;
 
-/// <summary>Lists that are valid HOCON but were not meant that way: [0,03] is one number to much of the world.</summary>
+/// <summary>
+/// Lists that are valid HOCON but were not meant that way: [0,03] is one number to much of the world.
+/// </summary>
 internal static class NumberLists
 {
-    private const string Advice = "Write numbers as 0.5 and 5000, and put a space after a comma that parts two of them.";
+    private const string Advice =
+        "Write numbers as 0.5 and 5000, and put a space after a comma that parts two of them.";
 
     public static InputException DecimalComma(Origin at) =>
         at.Error($"this looks like a decimal comma or a thousands separator. {Advice}");
@@ -16,7 +19,8 @@ internal static class NumberLists
     {
         bool Joined(int item) => item > 0 && item < items.Count
             && items[item - 1] is HoconText { Quoted: false } whole && !whole.Text.Contains('.')
-            && items[item] is HoconText { Quoted: false, Text: [>= '0' and <= '9', ..] } rest && !rest.Text.Contains('.')
+            && items[item] is HoconText { Quoted: false, Text: [>= '0' and <= '9', ..] } rest
+            && !rest.Text.Contains('.')
             && rest.Origin.Offset == whole.Origin.Offset + whole.Text.Length + 1;
 
         // In [0,5, 1,5] only the spacing tells one kind of comma from the other.

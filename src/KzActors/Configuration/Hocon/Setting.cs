@@ -3,7 +3,9 @@ using KzActors.Configuration.Text;
 
 namespace KzActors.Configuration.Hocon;
 
-/// <summary>One key's value, read as a type. Asking for the wrong type is the user's error, reported at its line.</summary>
+/// <summary>
+/// One key's value, read as a type. Asking for the wrong type is the user's error, reported at its line.
+/// </summary>
 internal sealed class Setting(HoconResolver resolver, string path, string key, Origin origin, HoconValue value)
 {
     /// <summary>All the keys that lead here, joined by dots.</summary>
@@ -32,7 +34,8 @@ internal sealed class Setting(HoconResolver resolver, string path, string key, O
     public Block Block(params string[] keys)
     {
         var settings = Members(StringComparer.OrdinalIgnoreCase);
-        foreach (var setting in settings.Where(setting => !keys.Contains(setting.Key, StringComparer.OrdinalIgnoreCase)))
+        var unknown = settings.Where(setting => !keys.Contains(setting.Key, StringComparer.OrdinalIgnoreCase));
+        foreach (var setting in unknown)
         {
             // A top-level key of the user's own is no mistake if it is there to be substituted.
             if (Path != "" || !resolver.IsReferredTo(setting.Key))
@@ -60,7 +63,8 @@ internal sealed class Setting(HoconResolver resolver, string path, string key, O
     }
 
     /// <summary>One of the product's keys, without a look at the others.</summary>
-    public Setting? Peek(string name) => value is HoconObject block ? Member([.. block.Find(name, anyCase: true)]) : null;
+    public Setting? Peek(string name) =>
+        value is HoconObject block ? Member([.. block.Find(name, anyCase: true)]) : null;
 
     /// <summary>A block whose keys are the user's names, in the order that they first appear.</summary>
     public List<Setting> Named() => Members(StringComparer.Ordinal);
@@ -125,7 +129,8 @@ internal sealed class Setting(HoconResolver resolver, string path, string key, O
             "d" or "day" or "days" => 86400,
             _ => throw Mismatch(Expected),
         };
-        double seconds = double.TryParse(text[..digits], NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+        double seconds = double.TryParse(
+            text[..digits], NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
             ? unit * number
             : throw Mismatch(Expected);
         return seconds is >= 1e-3 and <= 365 * 86400

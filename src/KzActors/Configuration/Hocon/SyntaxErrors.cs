@@ -5,6 +5,8 @@ namespace KzActors.Configuration.Hocon;
 /// <summary>Says why a file stopped being HOCON, in terms of the mistake that was probably made.</summary>
 internal sealed class SyntaxErrors
 {
+    private const string Separate = "Put a comma or a new line between settings";
+
     private readonly List<Pair> _pairs = [];
 
     public static InputException TextBeside(HoconValue block, HoconValue text) => text.Origin.Error(
@@ -35,7 +37,7 @@ internal sealed class SyntaxErrors
         [('{' or '[') and var c, ..] => at.Error($"stray '{c}': it has no key before it."),
         [',', ..] => at.Error($"stray comma."),
         [('=' or ':') and var c, ..] => at.Error(
-            $"unexpected '{c}'. Put a comma or a new line between settings, and quotes around text that contains '{c}'."),
+            $"unexpected '{c}'. {Separate}, and quotes around text that contains '{c}'."),
         [not '"' and var c, ..] when HoconScanner.Reserved.Contains(c) =>
             at.Error($"'{c}' is only allowed in quotes. Put the whole value in quotes, as in rate = \"k * A\"."),
         [var c, ..] => at.Error($"unexpected '{c}'."),

@@ -16,9 +16,11 @@ internal sealed class Identifiers
     {
         var declared = model
             .Items(
-                "listOfFunctionDefinitions", "listOfCompartments", "listOfSpecies", "listOfParameters", "listOfReactions")
+                "listOfFunctionDefinitions", "listOfCompartments", "listOfSpecies",
+                "listOfParameters", "listOfReactions")
             .Concat(
-                SpeciesReferences(model).Concat(model.Items("listOfEvents")).Where(element => element["id"] is not null));
+                SpeciesReferences(model).Concat(model.Items("listOfEvents"))
+                    .Where(element => element["id"] is not null));
         foreach (var element in declared.Where(element => !_elements.TryAdd(ValidId(element), element)))
         {
             throw element.Error($"the id '{element.Id}' is already used on line {_elements[element.Id].Origin.Line}.");
@@ -30,7 +32,8 @@ internal sealed class Identifiers
             var target = TargetOf(assignment);
             if (!_assignments.TryAdd(target, assignment))
             {
-                throw assignment.Error($"{target.Title} is already assigned on line {_assignments[target].Origin.Line}.");
+                throw assignment.Error(
+                    $"{target.Title} is already assigned on line {_assignments[target].Origin.Line}.");
             }
         }
 
@@ -50,7 +53,8 @@ internal sealed class Identifiers
         model.Items("listOfReactions").SelectMany(reaction => reaction.Items("listOfReactants", "listOfProducts"));
 
     public static string ValidId(Element element) => Names.IsValid(element.Id) ? element.Id
-        : throw element.Error($"'{element.Id}' cannot be an id: use letters, digits and _, and do not start with a digit.");
+        : throw element.Error(
+            $"'{element.Id}' cannot be an id: use letters, digits and _, and do not start with a digit.");
 
     public bool IsTaken(string name) => _taken.Contains(name);
 
@@ -71,7 +75,8 @@ internal sealed class Identifiers
     public Element Find(string id, Element namedBy, params string[] kinds)
     {
         var known = _elements.Values.Where(element => kinds.Contains(element.Name)).Select(element => element.Id);
-        var found = _elements.GetValueOrDefault(id) ?? throw namedBy.Error($"unknown id '{id}'.{Spelling.Hint(id, known)}");
+        var found = _elements.GetValueOrDefault(id)
+            ?? throw namedBy.Error($"unknown id '{id}'.{Spelling.Hint(id, known)}");
         return kinds.Contains(found.Name) ? found
             : throw namedBy.Error($"{found.Title} cannot be used here, only a {string.Join(" or ", kinds)}.");
     }

@@ -23,7 +23,8 @@ internal sealed class MathReader
         var order = Dependencies.Order(
             definitions.Keys,
             id => definitions[id].Descendants()
-                .Select(element => element is { Name: "apply", Children: [{ Name: "ci" } called, ..] } ? called.Text : "")
+                .Select(element =>
+                    element is { Name: "apply", Children: [{ Name: "ci" } called, ..] } ? called.Text : "")
                 .Where(definitions.ContainsKey),
             id => definitions[id].Origin);
         order.ForEach(id => _functions[id] = Define(definitions[id]));
@@ -38,7 +39,9 @@ internal sealed class MathReader
 
     /// <param name="meaning">What a <c>ci</c> element stands for.</param>
     public Formula Read(Element owner, Func<Element, Expr> meaning) =>
-        new(Value(Only(owner.Child("math") ?? throw owner.Error($"{owner.Title} has no math.")), meaning), owner.Origin);
+        new(
+            Value(Only(owner.Child("math") ?? throw owner.Error($"{owner.Title} has no math.")), meaning),
+            owner.Origin);
 
     private static Element Only(Element parent) => parent.Children is [var only] ? only
         : throw parent.Error($"{parent.Name} must hold one expression, not {parent.Children.Count}.");
@@ -92,7 +95,8 @@ internal sealed class MathReader
         double Part(string text) => Element.Number(text, cn.Origin);
         return (type, cn.Text.Split(Element.Separator, StringSplitOptions.TrimEntries)) switch
         {
-            _ when cn["base"] is not (null or "10") => throw cn.Error($"numbers in base {cn["base"]} are not supported."),
+            _ when cn["base"] is not (null or "10") =>
+                throw cn.Error($"numbers in base {cn["base"]} are not supported."),
             _ when cn.Children.Find(child => child.Name != "sep") is { } other => throw other.Error(
                 $"cn cannot contain {other.Name}."),
             ("real" or "integer" or "double", [var whole]) => Part(whole),
@@ -151,7 +155,9 @@ internal sealed class MathReader
     /// </summary>
     private Expr Piecewise(Element piecewise, Func<Element, Expr> meaning)
     {
-        var result = piecewise.Child("otherwise") is { } otherwise ? Value(Only(otherwise), meaning) : Literal(double.NaN);
+        var result = piecewise.Child("otherwise") is { } otherwise
+            ? Value(Only(otherwise), meaning)
+            : Literal(double.NaN);
         foreach (var piece in Enumerable.Reverse(piecewise.Children).Where(child => child.Name != "otherwise"))
         {
             result = piece is { Name: "piece", Children: [var value, var test] }
@@ -169,7 +175,8 @@ internal sealed class MathReader
     }
 
     private static InputException Unsupported(Element element) => element.Name == "csymbol"
-        ? element.Error($"the symbol '{element.Required("definitionURL").Split('/')[^1]}' (csymbol) is not supported here.")
+        ? element.Error(
+            $"the symbol '{element.Required("definitionURL").Split('/')[^1]}' (csymbol) is not supported here.")
         : element.Error($"the MathML element '{element.Name}' is not supported here.");
 
     private sealed class Argument(int index) : Expr

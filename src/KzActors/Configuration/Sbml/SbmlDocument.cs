@@ -140,7 +140,8 @@ internal sealed partial class SbmlDocument
         {
             // Tools write random draws and derivatives as a stand-in function, with the real meaning in an annotation.
             if (owner.Name == "functionDefinition"
-                && _xml.NamespaceURI is "http://sbml.org/annotations/distribution" or "http://sbml.org/annotations/symbols")
+                && _xml.NamespaceURI is "http://sbml.org/annotations/distribution"
+                    or "http://sbml.org/annotations/symbols")
             {
                 throw Here.Error($"{owner.Title} stands for a distribution or symbol that is not supported.");
             }
@@ -156,7 +157,9 @@ internal sealed partial class SbmlDocument
     private bool IsDiagram(string uri) =>
         uri.StartsWith(PackagePrefix, StringComparison.Ordinal)
         && uri[PackagePrefix.Length..].Split('/') is [_, not "core" and var package, ..]
-        && (package is "layout" or "render" ? true : throw Here.Error($"the SBML package '{package}' is not supported."));
+        && (package is "layout" or "render"
+            ? true
+            : throw Here.Error($"the SBML package '{package}' is not supported."));
 
     [GeneratedRegex("""(?<sign>=\s?)([“”„‘’](?<value>[^"“”‘’<>=]*)["“”‘’]|"(?<value>[^"“”<>=]*)[“”](?=\s|/?>|\?>))""")]
     private static partial Regex CurlyValue();

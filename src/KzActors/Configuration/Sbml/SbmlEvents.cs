@@ -71,6 +71,9 @@ internal sealed class SbmlEvents(Element model, Identifiers ids, MathReader math
             }
         }
 
-        return [.. assignments.Select(a => new TargetDraft(a.Key.Id, ids.Stored(a.Key, math.Read(a.Value, ids.Meaning))))];
+        return
+        [
+            .. assignments.Select(a => new TargetDraft(a.Key.Id, ids.Stored(a.Key, math.Read(a.Value, ids.Meaning)))),
+        ];
     }
 }

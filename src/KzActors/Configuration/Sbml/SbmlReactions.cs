@@ -3,7 +3,9 @@ using KzActors.Expressions;
 
 namespace KzActors.Configuration.Sbml;
 
-/// <summary>Reads reactions. A kinetic law is the propensity as written, and local parameters join the model's.</summary>
+/// <summary>
+/// Reads reactions. A kinetic law is the propensity as written, and local parameters join the model's.
+/// </summary>
 internal sealed class SbmlReactions(Element model, Identifiers ids, MathReader math, ModelDraft draft)
 {
     private readonly ILookup<string, Element> _locals =
@@ -23,7 +25,8 @@ internal sealed class SbmlReactions(Element model, Identifiers ids, MathReader m
 
         var law = reaction.Child("kineticLaw") ?? throw reaction.Error($"{reaction.Title} has no kineticLaw.");
         var names = new Dictionary<string, string>(Names.Comparer);
-        foreach (var local in LocalParameters(reaction).Where(local => !names.TryAdd(local.Id, Declare(local, reaction))))
+        var locals = LocalParameters(reaction);
+        foreach (var local in locals.Where(local => !names.TryAdd(local.Id, Declare(local, reaction))))
         {
             throw local.Error($"{reaction.Title} has two local parameters called '{local.Id}'.");
         }
@@ -35,7 +38,9 @@ internal sealed class SbmlReactions(Element model, Identifiers ids, MathReader m
         };
     }
 
-    /// <summary>A local parameter keeps its id if nothing else in the file has it, and is otherwise reaction_id.</summary>
+    /// <summary>
+    /// A local parameter keeps its id if nothing else in the file has it, and is otherwise reaction_id.
+    /// </summary>
     private string Declare(Element local, Element reaction)
     {
         var id = Identifiers.ValidId(local);
@@ -90,7 +95,8 @@ internal sealed class SbmlReactions(Element model, Identifiers ids, MathReader m
             ? math.Read(formula, ids.Meaning).Syntax
             : ids.Stoichiometry(reference);
 
-    private Expr ConversionFactor(Element species) => (species["conversionFactor"] ?? model["conversionFactor"]) is { } id
-        ? new Symbol(ids.Find(id, species, "parameter").Id)
-        : 1;
+    private Expr ConversionFactor(Element species) =>
+        (species["conversionFactor"] ?? model["conversionFactor"]) is { } id
+            ? new Symbol(ids.Find(id, species, "parameter").Id)
+            : 1;
 }

@@ -120,7 +120,8 @@ internal sealed class SbmlReader
         var volume = new Symbol(_ids.CompartmentOf(quantity).Id);
         return (Given("initialAmount"), Given("initialConcentration")) switch
         {
-            ({ }, { }) => throw quantity.Error($"{quantity.Title} has both an initialAmount and an initialConcentration."),
+            ({ }, { }) =>
+                throw quantity.Error($"{quantity.Title} has both an initialAmount and an initialConcentration."),
             (_, { } concentration) => (concentration with { Syntax = concentration.Syntax * volume }).AtStart(),
             var (amount, _) => amount,
         };

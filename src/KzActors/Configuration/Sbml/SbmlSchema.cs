@@ -15,9 +15,9 @@ internal static class SbmlSchema
         ["sbml"] = new("level version", "model"),
         ["model"] = new(
             "substanceUnits timeUnits volumeUnits areaUnits lengthUnits extentUnits conversionFactor",
-            "listOfFunctionDefinitions listOfUnitDefinitions listOfCompartmentTypes listOfSpeciesTypes listOfCompartments "
-            + "listOfSpecies listOfParameters listOfInitialAssignments listOfRules listOfConstraints listOfReactions "
-            + "listOfEvents"),
+            "listOfFunctionDefinitions listOfUnitDefinitions listOfCompartmentTypes "
+            + "listOfSpeciesTypes listOfCompartments listOfSpecies listOfParameters listOfInitialAssignments "
+            + "listOfRules listOfConstraints listOfReactions listOfEvents"),
         ["listOfFunctionDefinitions"] = new("", "functionDefinition"),
         ["functionDefinition"] = new("", "math"),
         ["listOfUnitDefinitions"] = new("", "unitDefinition"),
@@ -74,6 +74,7 @@ internal static class SbmlSchema
         }
         else if (!outer.Children.Contains(element.Name))
         {
+            string Hint() => Spelling.Hint(element.Name, outer.Children);
             throw element.Name switch
             {
                 "rateRule" => element.Error(
@@ -82,7 +83,7 @@ internal static class SbmlSchema
                     $"an algebraic rule (algebraicRule) is not supported. Write an assignment rule instead."),
                 "constraint" => element.Error($"a constraint is not supported: nothing would check it. Remove it."),
                 _ => element.Error(
-                    $"unknown element '{element.Name}' in {parent.Title}.{Spelling.Hint(element.Name, outer.Children)}"),
+                    $"unknown element '{element.Name}' in {parent.Title}.{Hint()}"),
             };
         }
 

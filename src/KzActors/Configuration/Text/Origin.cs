@@ -1,6 +1,8 @@
 namespace KzActors.Configuration.Text;
 
-/// <summary>A place in a user's text, kept so that a mistake found later can still be shown where it was made.</summary>
+/// <summary>
+/// A place in a user's text, kept so that a mistake found later can still be shown where it was made.
+/// </summary>
 internal sealed record Origin(Source Source, int Offset)
 {
     private const int ExcerptLength = 160;
@@ -15,7 +17,8 @@ internal sealed record Origin(Source Source, int Offset)
     public string Describe(FormattableString remark)
     {
         var said = FormattableString.Invariant(remark);
-        said = Printable(said.Length > CauseLength ? $"{said[..(CauseLength / 2)]}…{said[^(CauseLength / 2)..]}" : said);
+        said = Printable(
+            said.Length > CauseLength ? $"{said[..(CauseLength / 2)]}…{said[^(CauseLength / 2)..]}" : said);
         return Source.IsOption
             ? $"{Source.Name} {Excerpt()}: {said}"
             : $"{Source.Name}:{Line}: {said}\n  line {Line}: {Excerpt()}";

@@ -7,7 +7,9 @@ internal sealed class Source(string name, string text)
 
     public string Text { get; } = text.ReplaceLineEndings("\n");
 
-    /// <summary>True for a <c>--set</c> option, which has no lines and names files from the current directory.</summary>
+    /// <summary>
+    /// True for a <c>--set</c> option, which has no lines and names files from the current directory.
+    /// </summary>
     public bool IsOption { get; init; }
 
     public bool IsXml => Text.IndexOf('<') is >= 0 and var first && Typography.Plain(Text[..first]) == "";

@@ -30,7 +30,8 @@ internal static class Spelling
             .Where(candidate => candidate.Edits <= allowed)
             .OrderBy(candidate => candidate.Edits)
             .Select(candidate => candidate.Word);
-        return close.FirstOrDefault() ?? known.Find(candidate => candidate.EndsWith("_" + word, StringComparison.Ordinal));
+        return close.FirstOrDefault()
+            ?? known.Find(candidate => candidate.EndsWith("_" + word, StringComparison.Ordinal));
     }
 
     /// <summary>The fewest insertions, deletions, replacements and swaps of neighbours that turn a into b.</summary>

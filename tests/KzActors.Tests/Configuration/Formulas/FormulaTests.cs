@@ -88,7 +88,8 @@ public class FormulaTests
         Assert.Equal(3, Rate(new string('-', 20_000) + "x", "x"));
         var chain = string.Concat(Enumerable.Range(0, 5000).Select(i => $"let.d{i} = \"d{i + 1} + 1\"\n"));
         Assert.Equal(
-            5000, Input.Value(Input.Read($"{Model("d0", "x")}\n{chain}let.d5000 = 0").PointAt(0).Model.Reactions[0].Rate));
+            5000,
+            Input.Value(Input.Read($"{Model("d0", "x")}\n{chain}let.d5000 = 0").PointAt(0).Model.Reactions[0].Rate));
     }
 
     [Fact]

@@ -54,7 +54,8 @@ public sealed class SbmlReaderTests : IDisposable
             sweep { half = [10], cell = [8], dose = [3] }
             """);
         var model = sweep.PointAt(0).Model;
-        Assert.Equal(["half", "cell", "dose_initial"], sweep.Axes.Select(axis => model.Parameters[axis.Parameter].Name));
+        Assert.Equal(
+            ["half", "cell", "dose_initial"], sweep.Axes.Select(axis => model.Parameters[axis.Parameter].Name));
         Assert.Equal([20, 5, 3], model.Species.Select(s => Value(s.Initial)));
         Assert.Equal(
             (0.25, 7, 2), (Value(model.Species[0].Hop), Value(model.OrderParameter, 0, 9, 2), Value(model.Control, 4)));
@@ -114,7 +115,9 @@ public sealed class SbmlReaderTests : IDisposable
     {
         var model = Bound(Document($"""
             <listOfCompartments><compartment id="c" size="1"/></listOfCompartments>
-            <listOfSpecies><species id="A" compartment="c" initialAmount="1"/><species id="y" compartment="c"/></listOfSpecies>
+            <listOfSpecies>
+              <species id="A" compartment="c" initialAmount="1"/><species id="y" compartment="c"/>
+            </listOfSpecies>
             <listOfParameters><parameter id="t" value="3"/><parameter id="pi" value="4"/></listOfParameters>
             <listOfRules><assignmentRule variable="y">{Math(prefix)}</assignmentRule></listOfRules>
             """));
@@ -133,12 +136,14 @@ public sealed class SbmlReaderTests : IDisposable
     [InlineData("<abs/>", "<divide/>", "divide takes 2 arguments, not 1")]
     [InlineData("<abs/>", "<minus/>", "'pair' is reversible and its rate law is a net rate")]
     [InlineData("\"true\" fast=\"false\"", "\"true\" fast=\"true\"", "'pair' is fast")]
-    [InlineData("<sbml ", "<sbml xmlns:c=\"http://www.sbml.org/sbml/level3/version1/comp/version1\" c:required=\"true\" ",
+    [InlineData("<sbml ",
+        "<sbml xmlns:c=\"http://www.sbml.org/sbml/level3/version1/comp/version1\" c:required=\"true\" ",
         "package 'comp'")]
     [InlineData("<listOfRules>", "<a xmlns=\"http://www.sbml.org/sbml/level3/version1/fbc/version2\"/><listOfRules>",
         "package 'fbc'")]
     [InlineData("id=\"square\">",
-        "id=\"square\"><annotation><d xmlns=\"http://sbml.org/annotations/distribution\"/></annotation>", "distribution")]
+        "id=\"square\"><annotation><d xmlns=\"http://sbml.org/annotations/distribution\"/></annotation>",
+        "distribution")]
     [InlineData("level=\"3\"", "level=\"1\"", "Level 1")]
     [InlineData("<sbml ", "<!DOCTYPE sbml [<!ENTITY e SYSTEM \"other.txt\">]><sbml ", "DTD")]
     [InlineData("</listOfRules>", "</listOfRule>", "not well formed")]
@@ -152,7 +157,9 @@ public sealed class SbmlReaderTests : IDisposable
     [InlineData("initialAmount=\"6\"", "", "'food_initial' has no value")]
     [InlineData("boundaryCondition=\"true\"", "boundaryCondition=\"yes\"", "true or false")]
     [InlineData("initialConcentration=\"2.5\"", "initialConcentration=\"1e-9\"", "not moles")]
-    [InlineData("stoichiometry=\"2\"/>", "stoichiometry=\"2\"/><speciesReference species=\"B\" stoichiometry=\"2\"/><speciesReference species=\"total\"/>", "boundaryCondition")]
+    [InlineData("stoichiometry=\"2\"/>", "stoichiometry=\"2\"/>"
+        + "<speciesReference species=\"B\" stoichiometry=\"2\"/><speciesReference species=\"total\"/>",
+        "boundaryCondition")]
     [InlineData(
         "<speciesReference species=\"B\"/>", "<speciesReference species=\"B\" stoichiometry=\"0.5\"/>", "whole number")]
     [InlineData("<parameter id=\"shift\"", "<parameter id=\"A\"", "already used on line")]
@@ -190,10 +197,13 @@ public sealed class SbmlReaderTests : IDisposable
         var late = Everything.Replace("TriggerTime=\"true\"", "TriggerTime=\"false\"");
         var rival = $"""
             <listOfEvents><event id="wipe"><trigger>{Math("(gt time 1)")}</trigger>
-            <listOfEventAssignments><eventAssignment variable="B">{Math("0")}</eventAssignment></listOfEventAssignments></event>
+            <listOfEventAssignments>
+              <eventAssignment variable="B">{Math("0")}</eventAssignment>
+            </listOfEventAssignments></event>
             """;
         Assert.Equal(Written(Everything), Written(late));
-        Refused(() => Sweep(late.Replace("<listOfEvents>", rival)), "model.xml:", "the event 'wipe' changes what it reads");
+        Refused(
+            () => Sweep(late.Replace("<listOfEvents>", rival)), "model.xml:", "the event 'wipe' changes what it reads");
     }
 
     [Fact]

@@ -8,7 +8,9 @@ internal static class SbmlSamples
     public static string Everything { get; } = Document($"""
         <notes><p xmlns="http://www.w3.org/1999/xhtml">Café <b>model</b></p></notes>
         <listOfFunctionDefinitions>
-          <functionDefinition id="hill">{Math("(lambda x K (/ (square x) (+ (square K) (square x))))")}</functionDefinition>
+          <functionDefinition id="hill">
+            {Math("(lambda x K (/ (square x) (+ (square K) (square x))))")}
+          </functionDefinition>
           <functionDefinition id="square">{Math("(lambda x (* x x))")}</functionDefinition>
         </listOfFunctionDefinitions>
         <listOfCompartments>
@@ -41,11 +43,15 @@ internal static class SbmlSamples
             <listOfProducts><speciesReference id="burst" species="A"/></listOfProducts>
             <listOfModifiers><modifierSpeciesReference species="B"/></listOfModifiers>
             <kineticLaw>{Math("(* k dose food (hill B half))")}
-              <listOfLocalParameters><localParameter id="k" value="8"/><localParameter id="half" value="5"/></listOfLocalParameters>
+              <listOfLocalParameters>
+                <localParameter id="k" value="8"/><localParameter id="half" value="5"/>
+              </listOfLocalParameters>
             </kineticLaw>
           </reaction>
           <reaction id="pair" reversible="true" fast="false">
-            <listOfReactants><speciesReference species="A"/><speciesReference species="A" stoichiometry="2"/></listOfReactants>
+            <listOfReactants>
+              <speciesReference species="A"/><speciesReference species="A" stoichiometry="2"/>
+            </listOfReactants>
             <listOfProducts><speciesReference species="A"/><speciesReference species="B"/></listOfProducts>
             <kineticLaw>{Math("(* cell (abs k) A A)")}</kineticLaw>
           </reaction>
@@ -67,7 +73,9 @@ internal static class SbmlSamples
         <listOfUnitDefinitions>
           <unitDefinition id="substance"><listOfUnits><unit kind="item"/></listOfUnits></unitDefinition>
         </listOfUnitDefinitions>
-        <listOfCompartments><compartment id="c" size="2"/><compartment id="point" spatialDimensions="0"/></listOfCompartments>
+        <listOfCompartments>
+          <compartment id="c" size="2"/><compartment id="point" spatialDimensions="0"/>
+        </listOfCompartments>
         <listOfSpecies>
           <species id="X" compartment="c" initialAmount="7.5"/>
           <species id="Y" compartment="point" initialAmount="1"/>
@@ -79,7 +87,9 @@ internal static class SbmlSamples
             <listOfProducts>
               <speciesReference species="Y"><stoichiometryMath>{Math("(+ n 1)")}</stoichiometryMath></speciesReference>
             </listOfProducts>
-            <kineticLaw>{Math("(* k X Y)")}<listOfParameters><parameter id="k" value="3"/></listOfParameters></kineticLaw>
+            <kineticLaw>
+              {Math("(* k X Y)")}<listOfParameters><parameter id="k" value="3"/></listOfParameters>
+            </kineticLaw>
           </reaction>
         </listOfReactions>
         <listOfEvents>
@@ -93,8 +103,10 @@ internal static class SbmlSamples
 
     /// <summary>The body starts on line 4.</summary>
     public static string Document(
-        string body, string root = "xmlns=\"http://www.sbml.org/sbml/level3/version2/core\" level=\"3\" version=\"2\"") =>
-        $"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<sbml {root}>\n<model id=\"sample\">\n{body}\n</model>\n</sbml>\n";
+        string body,
+        string root = "xmlns=\"http://www.sbml.org/sbml/level3/version2/core\" level=\"3\" version=\"2\"") =>
+        $"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+        + $"<sbml {root}>\n<model id=\"sample\">\n{body}\n</model>\n</sbml>\n";
 
     /// <summary>MathML from prefix notation, in which XML may stand as it is.</summary>
     public static string Math(string prefix)
@@ -126,10 +138,13 @@ internal static class SbmlSamples
         var inside = string.Concat(parts);
         return head switch
         {
-            "lambda" => $"<lambda>{string.Concat(parts[..^1].Select(name => $"<bvar>{name}</bvar>"))}{parts[^1]}</lambda>",
-            "piecewise" or "piece" or "otherwise" or "degree" or "logbase" or "semantics" => $"<{head}>{inside}</{head}>",
+            "lambda" =>
+                $"<lambda>{string.Concat(parts[..^1].Select(name => $"<bvar>{name}</bvar>"))}{parts[^1]}</lambda>",
+            "piecewise" or "piece" or "otherwise" or "degree" or "logbase" or "semantics" =>
+                $"<{head}>{inside}</{head}>",
             "+" or "-" or "*" or "/" =>
-                $"<apply><{head switch { "+" => "plus", "-" => "minus", "*" => "times", _ => "divide" }}/>{inside}</apply>",
+                $"<apply><{head switch { "+" => "plus", "-" => "minus", "*" => "times", _ => "divide" }}/>"
+                + $"{inside}</apply>",
             "hill" or "square" or ['f', >= '0' and <= '9', ..] => $"<apply><ci>{head}</ci>{inside}</apply>",
             ['<', ..] => $"<apply>{head}{inside}</apply>",
             _ => $"<apply><{head}/>{inside}</apply>",
