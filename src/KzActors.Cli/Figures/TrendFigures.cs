@@ -10,14 +10,14 @@ internal sealed class TrendFigures(SweepResults results)
 {
     private const int MostCurves = 6, MostAxes = 3;
 
-    private readonly Sweep sweep = results.Sweep;
+    private readonly Sweep _sweep = results.Sweep;
 
     public IEnumerable<Figure> All()
     {
         bool several = results.Summary.Count(row => row.Replicas > 0) > 1;
-        for (int axis = 0, drawn = 0; axis < sweep.Axes.Length && drawn < MostAxes && several; axis++)
+        for (int axis = 0, drawn = 0; axis < _sweep.Axes.Length && drawn < MostAxes && several; axis++)
         {
-            if (sweep.Axes[axis].Values.Length > 1)
+            if (_sweep.Axes[axis].Values.Length > 1)
             {
                 foreach (var figure in Along(Curve.Along(results, axis), drawn++ == 0 ? "" : $"-{axis + 1}"))
                 {
@@ -31,7 +31,7 @@ internal sealed class TrendFigures(SweepResults results)
     {
         var curves = all.Spread(MostCurves);
         string against = $" against {curves[0].Parameter}";
-        string bars = (sweep.Replicas > 1 ? " Bars are standard deviations over replicas." : "")
+        string bars = (_sweep.Replicas > 1 ? " Bars are standard deviations over replicas." : "")
             + (curves.Count < all.Count ? $" {curves.Count} of {Numerals.Count(all.Count)} curves are shown." : "");
         bool defects = results.Summary.Any(row => row.Rho is not null);
         if (defects && curves is [var curve])
@@ -59,12 +59,12 @@ internal sealed class TrendFigures(SweepResults results)
         }
 
         // Replicas that stop at their own freeze-out have no common end.
-        if (sweep.Time.StopsAtFreezeOut && results.Summary.Any(row => row.Frozen > 0))
+        if (_sweep.Time.StopsAtFreezeOut && results.Summary.Any(row => row.Frozen > 0))
         {
             yield break;
         }
 
-        if (sweep.Model.OrderParameter is not null && sweep.Lattice.Sites > 1)
+        if (_sweep.Model.OrderParameter is not null && _sweep.Lattice.Sites > 1)
         {
             yield return new Figure(
                 "walls" + suffix, "Walls" + against, $"Sign changes of {Phi} at the end of the run.{bars}",
@@ -73,14 +73,14 @@ internal sealed class TrendFigures(SweepResults results)
                     : TrendPlots.Family(curves, "walls at the end", row => row.Walls));
         }
 
-        var quantities = sweep.Quantities();
+        var quantities = _sweep.Quantities();
         var last = curves.SelectMany(each => each.Rows)
             .ToDictionary(row => row.Point, row => results.TimeSeries(row.Point) is [.., var final] ? final : null);
         for (int quantity = 0; quantity < Math.Min(quantities.Count, MostCurves); quantity++)
         {
             yield return new Figure(
                 $"final-{quantity + 1}{suffix}", quantities[quantity] + against,
-                $"The mean{(sweep.Lattice.Sites > 1 ? " per site" : "")} at the end of the run.{bars}",
+                $"The mean{(_sweep.Lattice.Sites > 1 ? " per site" : "")} at the end of the run.{bars}",
                 TrendPlots.Family(
                     curves, $"{quantities[quantity]} at the end", row => last[row.Point]?.Quantities[quantity]));
         }

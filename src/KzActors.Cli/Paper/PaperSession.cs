@@ -13,12 +13,12 @@ namespace KzActors.Cli.Paper;
 internal sealed class PaperSession : IDisposable
 {
     /// <summary>All are held from start to end, so that no other process can write any of them.</summary>
-    private readonly OrderedDictionary<PaperRun, RunDirectory> runs = [];
+    private readonly OrderedDictionary<PaperRun, RunDirectory> _runs = [];
 
-    private readonly Call call;
-    private readonly PaperDirectory paper;
+    private readonly Call _call;
+    private readonly PaperDirectory _paper;
 
-    private PaperSession(Call call, PaperDirectory paper) => (this.call, this.paper) = (call, paper);
+    private PaperSession(Call call, PaperDirectory paper) => (_call, _paper) = (call, paper);
 
     /// <param name="changes">Options for the runs that exist already, which may only rearrange their work.</param>
     /// <returns>The exit code.</returns>
@@ -28,7 +28,7 @@ internal sealed class PaperSession : IDisposable
         long started = Stopwatch.GetTimestamp();
         using var held = new PaperSession(call, paper);
         var fresh = held.Reopen(changes);
-        foreach (var sweep in fresh.Values.Concat(held.runs.Values.Select(run => run.Sweep)))
+        foreach (var sweep in fresh.Values.Concat(held._runs.Values.Select(run => run.Sweep)))
         {
             new Footprint(sweep, nodes.Threads(call)).RefuseIfTooLarge(nodes.SimulatesHere(call));
         }
@@ -48,7 +48,7 @@ internal sealed class PaperSession : IDisposable
 
     public void Dispose()
     {
-        foreach (var run in runs.Values)
+        foreach (var run in _runs.Values)
         {
             run.Dispose();
         }
@@ -60,18 +60,18 @@ internal sealed class PaperSession : IDisposable
         Dictionary<PaperRun, Sweep> fresh = [];
         foreach (var run in PaperPlan.Runs)
         {
-            string path = paper.PathOf(run);
-            if (paper.Prepared && RunDirectory.Exists(path))
+            string path = _paper.PathOf(run);
+            if (_paper.Prepared && RunDirectory.Exists(path))
             {
-                runs[run] = RunDirectory.Resume(path);
+                _runs[run] = RunDirectory.Resume(path);
                 if (changes(run).ToList() is [_, ..] overrides)
                 {
-                    runs[run].Rearrange(overrides);
+                    _runs[run].Rearrange(overrides);
                 }
             }
             else
             {
-                fresh[run] = PaperPlan.SweepOf(run, paper.Settings);
+                fresh[run] = PaperPlan.SweepOf(run, _paper.Settings);
                 RunDirectory.RefuseUnlessFree(path, overwrite: true);
             }
         }
@@ -81,38 +81,38 @@ internal sealed class PaperSession : IDisposable
 
     private void Create(Dictionary<PaperRun, Sweep> fresh)
     {
-        if (!paper.Prepared)
+        if (!_paper.Prepared)
         {
-            paper.Save();
-            PaperReport.Remove(paper);
+            _paper.Save();
+            PaperReport.Remove(_paper);
         }
 
         foreach (var (run, sweep) in fresh)
         {
-            runs[run] = RunDirectory.Create(paper.PathOf(run), sweep, overwrite: true);
+            _runs[run] = RunDirectory.Create(_paper.PathOf(run), sweep, overwrite: true);
         }
 
-        (paper with { Prepared = true }).Save();
+        (_paper with { Prepared = true }).Save();
     }
 
     private async Task<OrderedDictionary<PaperRun, SweepResults>> SimulateAsync(Session session)
     {
         OrderedDictionary<PaperRun, SweepResults> all = [];
         List<Task> pages = [];
-        string advice = $"Continue with: kz resume {Session.Quoted(paper.Root)}";
+        string advice = $"Continue with: kz resume {Session.Quoted(_paper.Root)}";
         try
         {
             foreach (var run in PaperPlan.Runs)
             {
-                var results = all[run] = await session.RunAsync(runs[run]);
+                var results = all[run] = await session.RunAsync(_runs[run]);
                 if (!run.IsSingle)
                 {
-                    ResultTable.Print(call.Output, results);
-                    call.Output.WriteLine();
+                    ResultTable.Print(_call.Output, results);
+                    _call.Output.WriteLine();
                 }
 
                 // Each run's page is drawn while the next is simulated.
-                pages.Add(Task.Run(() => RunReport.Write(paper.PathOf(run), results)));
+                pages.Add(Task.Run(() => RunReport.Write(_paper.PathOf(run), results)));
             }
         }
         catch (IOException cause)
@@ -121,7 +121,7 @@ internal sealed class PaperSession : IDisposable
         }
         catch (OperationCanceledException)
         {
-            call.Log.Logger.Information("Interrupted. {Advice}", advice);
+            _call.Log.Logger.Information("Interrupted. {Advice}", advice);
             throw;
         }
         finally

@@ -17,13 +17,13 @@ internal sealed class Page(string directory, string title, string subtitle)
 
     private const string ContentPolicy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
 
-    private readonly StringBuilder body = new(), contents = new();
-    private int sections;
+    private readonly StringBuilder _body = new(), _contents = new();
+    private int _sections;
 
     public void Section(string heading)
     {
-        string anchor = $"section-{++sections}";
-        contents.Append("<a href=\"#").Append(anchor).Append("\">").Append(Html(heading)).Append("</a>\n");
+        string anchor = $"section-{++_sections}";
+        _contents.Append("<a href=\"#").Append(anchor).Append("\">").Append(Html(heading)).Append("</a>\n");
         Put($"<h2 id=\"{anchor}\">{Html(heading)}</h2>");
     }
 
@@ -131,10 +131,10 @@ internal sealed class Page(string directory, string title, string subtitle)
             <h1>{Html(title)}</h1>
             <p>{Html(subtitle)}</p>
             <nav>
-            {contents}</nav>
+            {_contents}</nav>
             </header>
             <main>
-            {body}</main>
+            {_body}</main>
             <footer>Drawn by KzActors {typeof(Page).Assembly.GetName().Version?.ToString(3)}.</footer>
             </body>
             </html>
@@ -143,7 +143,7 @@ internal sealed class Page(string directory, string title, string subtitle)
         WholeFile.Write(Path.Combine(directory, FileName), stream => stream.Write(Encoding.UTF8.GetBytes(html)));
     }
 
-    private void Put(string html) => body.Append(html).Append('\n');
+    private void Put(string html) => _body.Append(html).Append('\n');
 
     private static string Html(string text)
     {

@@ -13,36 +13,36 @@ internal sealed class BatchObserver
     /// <summary>Thresholded walls skip sites below this fraction of the root-mean-square φ at freeze-out.</summary>
     private const double WallThreshold = 0.1;
 
-    private readonly Point point;
-    private readonly Batch batch;
-    private readonly Bifurcation? bifurcation;
-    private readonly Retention retention;
-    private readonly SiteMeans means;
-    private readonly WallCounter counter;
-    private readonly ReplicaWatch[] lanes;
-    private readonly HistoryRecorder[] histories;
-    private readonly double[] phi2;
-    private readonly double[] walls;
-    private readonly double[] scratch;
-    private ExactSums series = new();
-    private int nextSample;
-    private int finished;
+    private readonly Point _point;
+    private readonly Batch _batch;
+    private readonly Bifurcation? _bifurcation;
+    private readonly Retention _retention;
+    private readonly SiteMeans _means;
+    private readonly WallCounter _counter;
+    private readonly ReplicaWatch[] _lanes;
+    private readonly HistoryRecorder[] _histories;
+    private readonly double[] _phi2;
+    private readonly double[] _walls;
+    private readonly double[] _scratch;
+    private ExactSums _series = new();
+    private int _nextSample;
+    private int _finished;
 
     public BatchObserver(Point point, Batch batch)
     {
-        (this.point, this.batch) = (point, batch);
+        (_point, _batch) = (point, batch);
         int count = batch.Replicas;
-        bifurcation = Bifurcation.Of(point).Value;
-        retention = new Retention(point.Sweep);
-        means = new SiteMeans(point.Sweep.Lattice.Sites, count);
-        counter = new WallCounter(point.Sweep.Lattice, count);
-        (phi2, walls, scratch) = (new double[count], new double[count], new double[count]);
-        lanes = Array.ConvertAll(phi2, _ => new ReplicaWatch());
-        histories =
+        _bifurcation = Bifurcation.Of(point).Value;
+        _retention = new Retention(point.Sweep);
+        _means = new SiteMeans(point.Sweep.Lattice.Sites, count);
+        _counter = new WallCounter(point.Sweep.Lattice, count);
+        (_phi2, _walls, _scratch) = (new double[count], new double[count], new double[count]);
+        _lanes = Array.ConvertAll(_phi2, _ => new ReplicaWatch());
+        _histories =
         [
             .. point.Sweep.Histories
                 .Where(replica => replica >= batch.FirstReplica && replica < batch.FirstReplica + count)
-                .Select(replica => new HistoryRecorder(point, retention, count, replica - batch.FirstReplica)),
+                .Select(replica => new HistoryRecorder(point, _retention, count, replica - batch.FirstReplica)),
         ];
     }
 
@@ -56,46 +56,46 @@ internal sealed class BatchObserver
             }
 
             var observer = new BatchObserver(point, batch);
-            (observer.nextSample, observer.series) = (reader.ReadInt32(), ExactSums.Read(reader));
-            Array.ForEach(observer.lanes, lane => lane.Read(reader));
-            Array.ForEach(observer.histories, history => history.Read(reader));
-            observer.finished = observer.lanes.Count(lane => lane.Finished);
+            (observer._nextSample, observer._series) = (reader.ReadInt32(), ExactSums.Read(reader));
+            Array.ForEach(observer._lanes, lane => lane.Read(reader));
+            Array.ForEach(observer._histories, history => history.Read(reader));
+            observer._finished = observer._lanes.Count(lane => lane.Finished);
             return observer;
         });
 
-    public byte[] Save() => BinaryFormat.Encode(Version, batch, writer =>
+    public byte[] Save() => BinaryFormat.Encode(Version, _batch, writer =>
     {
-        writer.Write(nextSample);
-        series.Write(writer);
-        Array.ForEach(lanes, lane => lane.Write(writer));
-        Array.ForEach(histories, history => history.Write(writer));
+        writer.Write(_nextSample);
+        _series.Write(writer);
+        Array.ForEach(_lanes, lane => lane.Write(writer));
+        Array.ForEach(_histories, history => history.Write(writer));
     });
 
     /// <summary>Later values in a finished lane are ignored.</summary>
-    public bool IsFinished(int lane) => lanes[lane].Finished;
+    public bool IsFinished(int lane) => _lanes[lane].Finished;
 
     /// <summary>Takes samples 0, 1, 2... in order. It allocates only what it keeps.</summary>
     public void Observe(Snapshot snapshot)
     {
-        if (snapshot.Sample != nextSample)
+        if (snapshot.Sample != _nextSample)
         {
-            throw new InvalidOperationException($"Sample {snapshot.Sample} arrived in place of sample {nextSample}.");
+            throw new InvalidOperationException($"Sample {snapshot.Sample} arrived in place of sample {_nextSample}.");
         }
 
-        nextSample++;
-        if (finished == lanes.Length)
+        _nextSample++;
+        if (_finished == _lanes.Length)
         {
             return;
         }
 
         if (snapshot.Phi is not null)
         {
-            means.OfSquares(snapshot.Phi, phi2);
+            _means.OfSquares(snapshot.Phi, _phi2);
         }
 
-        int finishedBefore = finished;
+        int finishedBefore = _finished;
         WatchForFreezeOut(snapshot);
-        if (snapshot.Phi is not null && (finishedBefore == 0 || finished > finishedBefore))
+        if (snapshot.Phi is not null && (finishedBefore == 0 || _finished > finishedBefore))
         {
             CountWalls(snapshot.Phi, snapshot.Sample);
         }
@@ -106,9 +106,9 @@ internal sealed class BatchObserver
             AppendToSeries(snapshot);
         }
 
-        foreach (var history in histories)
+        foreach (var history in _histories)
         {
-            var lane = lanes[history.Lane];
+            var lane = _lanes[history.Lane];
             if (!lane.Finished || lane.LastSample == snapshot.Sample)
             {
                 history.Observe(snapshot, isLast: lane.Finished);
@@ -119,76 +119,76 @@ internal sealed class BatchObserver
     /// <summary>The observables, once every lane has finished.</summary>
     public BatchResult Result()
     {
-        if (finished < lanes.Length)
+        if (_finished < _lanes.Length)
         {
-            throw new InvalidOperationException($"{lanes.Length - finished} replicas of {batch} have not finished.");
+            throw new InvalidOperationException($"{_lanes.Length - _finished} replicas of {_batch} have not finished.");
         }
 
-        var (lattice, corner) = (point.Sweep.Lattice, retention.FieldCorner);
+        var (lattice, corner) = (_point.Sweep.Lattice, _retention.FieldCorner);
         var single = new WallCounter(lattice, 1);
-        var (rows, fields) = (new ReplicaRow[lanes.Length], new List<FreezeOutField>());
-        for (int i = 0; i < lanes.Length; i++)
+        var (rows, fields) = (new ReplicaRow[_lanes.Length], new List<FreezeOutField>());
+        for (int i = 0; i < _lanes.Length; i++)
         {
-            var (replica, lane) = (batch.FirstReplica + i, lanes[i]);
+            var (replica, lane) = (_batch.FirstReplica + i, _lanes[i]);
             rows[i] = Row(replica, lane, single);
-            if (lane.Frozen && replica < retention.Fields)
+            if (lane.Frozen && replica < _retention.Fields)
             {
-                fields.Add(new(replica, point.Times[lane.FieldSample], corner.Extents, corner.Cut(lane.Field!, 1, 0)));
+                fields.Add(new(replica, _point.Times[lane.FieldSample], corner.Extents, corner.Cut(lane.Field!, 1, 0)));
             }
         }
 
-        double[]?[] frozen = Array.ConvertAll(lanes, lane => lane.Frozen ? lane.Field : null);
-        return new BatchResult(batch, rows, series)
+        double[]?[] frozen = Array.ConvertAll(_lanes, lane => lane.Frozen ? lane.Field : null);
+        return new BatchResult(_batch, rows, _series)
         {
-            Spectra = SpectrumSums.Of(lattice, batch.FirstReplica, frozen),
-            Histories = Array.ConvertAll(histories, history => history.Result(batch.FirstReplica)),
+            Spectra = SpectrumSums.Of(lattice, _batch.FirstReplica, frozen),
+            Histories = Array.ConvertAll(_histories, history => history.Result(_batch.FirstReplica)),
             Fields = fields,
         };
     }
 
     private void WatchForFreezeOut(Snapshot snapshot)
     {
-        bool isLast = snapshot.Sample == point.Times.Count - 1, stopsEarly = point.Sweep.Time.StopsAtFreezeOut;
-        if (bifurcation is null && !isLast)
+        bool isLast = snapshot.Sample == _point.Times.Count - 1, stopsEarly = _point.Sweep.Time.StopsAtFreezeOut;
+        if (_bifurcation is null && !isLast)
         {
             return;
         }
 
-        double phiStar = bifurcation?.PhiStarAtSample(snapshot.Sample) ?? 0, delta = point.Sweep.Delta;
-        for (int i = 0; i < lanes.Length; i++)
+        double phiStar = _bifurcation?.PhiStarAtSample(snapshot.Sample) ?? 0, delta = _point.Sweep.Delta;
+        for (int i = 0; i < _lanes.Length; i++)
         {
-            var lane = lanes[i];
+            var lane = _lanes[i];
             if (lane.Finished)
             {
                 continue;
             }
 
-            if (lane.FreezeOut.Observe(phi2[i], phiStar, delta))
+            if (lane.FreezeOut.Observe(_phi2[i], phiStar, delta))
             {
                 lane.FieldSample = snapshot.Sample;
-                double[] field = lane.Field ??= new double[point.Sweep.Lattice.Sites], phi = snapshot.Phi!;
+                double[] field = lane.Field ??= new double[_point.Sweep.Lattice.Sites], phi = snapshot.Phi!;
                 for (int site = 0; site < field.Length; site++)
                 {
-                    field[site] = phi[site * lanes.Length + i];
+                    field[site] = phi[site * _lanes.Length + i];
                 }
             }
 
             if (isLast || (stopsEarly && lane.FreezeOut.IsBeyondDoubt(delta)))
             {
                 lane.LastSample = snapshot.Sample;
-                finished++;
+                _finished++;
             }
         }
     }
 
     private void CountWalls(double[] phi, int sample)
     {
-        counter.Count(phi, 0, walls);
-        for (int i = 0; finished > 0 && i < lanes.Length; i++)
+        _counter.Count(phi, 0, _walls);
+        for (int i = 0; _finished > 0 && i < _lanes.Length; i++)
         {
-            if (lanes[i].LastSample == sample)
+            if (_lanes[i].LastSample == sample)
             {
-                (lanes[i].Walls, lanes[i].Phi2) = (walls[i], phi2[i].IfFinite());
+                (_lanes[i].Walls, _lanes[i].Phi2) = (_walls[i], _phi2[i].IfFinite());
             }
         }
     }
@@ -197,32 +197,32 @@ internal sealed class BatchObserver
     {
         if (snapshot.Phi is not null)
         {
-            series.AppendMoments(phi2);
-            series.AppendMoments(walls);
+            _series.AppendMoments(_phi2);
+            _series.AppendMoments(_walls);
         }
 
         foreach (var quantity in snapshot.Quantities)
         {
-            means.OfValues(quantity, scratch);
-            series.AppendMoments(scratch);
+            _means.OfValues(quantity, _scratch);
+            _series.AppendMoments(_scratch);
         }
     }
 
     private ReplicaRow Row(int replica, ReplicaWatch lane, WallCounter single)
     {
-        var row = new ReplicaRow(replica, lane.FreezeOut.Outcome, point.Times[lane.LastSample], lane.Walls, lane.Phi2);
+        var row = new ReplicaRow(replica, lane.FreezeOut.Outcome, _point.Times[lane.LastSample], lane.Walls, lane.Phi2);
         if (!lane.Frozen)
         {
             return row;
         }
 
-        double before = point.Times[lane.FieldSample - 1], after = point.Times[lane.FieldSample];
-        double amplitude = Math.Sqrt(point.Sweep.Delta) * bifurcation!.PhiStarAtSample(lane.FieldSample);
-        long bonds = WallCounter.Bonds(point.Sweep.Lattice);
+        double before = _point.Times[lane.FieldSample - 1], after = _point.Times[lane.FieldSample];
+        double amplitude = Math.Sqrt(_point.Sweep.Delta) * _bifurcation!.PhiStarAtSample(lane.FieldSample);
+        long bonds = WallCounter.Bonds(_point.Sweep.Lattice);
         return row with
         {
             FreezeOutTime = Between(before, after),
-            GHat = Between(bifurcation.Distance(before), bifurcation.Distance(after)),
+            GHat = Between(_bifurcation.Distance(before), _bifurcation.Distance(after)),
             Rho = Density(WallThreshold * amplitude),
             RhoRaw = Density(0),
         };

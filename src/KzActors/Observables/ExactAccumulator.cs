@@ -15,15 +15,15 @@ internal sealed class ExactAccumulator
     private const int LimbCount = 140;
 
     [ThreadStatic]
-    private static ExactAccumulator? ofThread;
+    private static ExactAccumulator? _ofThread;
 
-    private readonly long[] limbs = new long[LimbCount];
-    private int low = LimbCount;
-    private int high = -1;
-    private bool finite = true;
+    private readonly long[] _limbs = new long[LimbCount];
+    private int _low = LimbCount;
+    private int _high = -1;
+    private bool _finite = true;
 
     /// <summary>An empty one for this thread. Whoever adds to it empties it again with <see cref="MoveTo"/>.</summary>
-    public static ExactAccumulator OfThread => ofThread ??= new();
+    public static ExactAccumulator OfThread => _ofThread ??= new();
 
     public void Add(ReadOnlySpan<double> values)
     {
@@ -51,7 +51,7 @@ internal sealed class ExactAccumulator
 
     public void Add(PackedSum sum)
     {
-        finite &= sum.IsFinite;
+        _finite &= sum.IsFinite;
         for (int i = 0; i < sum.Digits.Length; i++)
         {
             AddAt(sum.Digits[i], 32 * (sum.FirstLimb + i), sum.IsNegative ? -1 : 1);
@@ -61,29 +61,29 @@ internal sealed class ExactAccumulator
     /// <summary>Appends the sum, as <see cref="PackedSum"/> reads it, and starts again from zero.</summary>
     public void MoveTo(List<uint> words)
     {
-        int first = Math.Min(low, high + 1), end = high + 2;
+        int first = Math.Min(_low, _high + 1), end = _high + 2;
         bool negative = Carry(first, end, 1) < 0;
         if (negative)
         {
             Carry(first, end, -1);
         }
 
-        for (; first < end && limbs[first] == 0; first++)
+        for (; first < end && _limbs[first] == 0; first++)
         {
         }
 
-        for (; end > first && limbs[end - 1] == 0; end--)
+        for (; end > first && _limbs[end - 1] == 0; end--)
         {
         }
 
-        words.Add(PackedSum.Header(first == end ? 0 : first, end - first, negative, finite));
+        words.Add(PackedSum.Header(first == end ? 0 : first, end - first, negative, _finite));
         for (int i = first; i < end; i++)
         {
-            words.Add((uint)limbs[i]);
-            limbs[i] = 0;
+            words.Add((uint)_limbs[i]);
+            _limbs[i] = 0;
         }
 
-        (low, high, finite) = (LimbCount, -1, true);
+        (_low, _high, _finite) = (LimbCount, -1, true);
     }
 
     private long Carry(int first, int end, int sign)
@@ -91,8 +91,8 @@ internal sealed class ExactAccumulator
         long carry = 0;
         for (int i = first; i < end; i++)
         {
-            carry += sign * limbs[i];
-            limbs[i] = (uint)carry;
+            carry += sign * _limbs[i];
+            _limbs[i] = (uint)carry;
             carry >>= 32;
         }
 
@@ -107,7 +107,7 @@ internal sealed class ExactAccumulator
         int biased = (int)(bits >> 52) & 0x7FF;
         mantissa = bits & (1UL << 52) - 1 | (biased == 0 ? 0 : 1UL << 52);
         exponent = Math.Max(biased, 1) - 1075;
-        return biased == 0x7FF ? finite = false : mantissa != 0;
+        return biased == 0x7FF ? _finite = false : mantissa != 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -115,13 +115,13 @@ internal sealed class ExactAccumulator
     {
         int limb = bit >> 5, shift = bit & 31;
         ulong above = magnitude >> 32 - shift;
-        var three = limbs.AsSpan(limb, 3);
+        var three = _limbs.AsSpan(limb, 3);
         three[0] += sign * (uint)(magnitude << shift);
         three[1] += sign * (uint)above;
         three[2] += sign * (long)(above >> 32);
-        if (limb < low || limb + 2 > high)
+        if (limb < _low || limb + 2 > _high)
         {
-            (low, high) = (Math.Min(low, limb), Math.Max(high, limb + 2));
+            (_low, _high) = (Math.Min(_low, limb), Math.Max(_high, limb + 2));
         }
     }
 }
@@ -129,16 +129,16 @@ internal sealed class ExactAccumulator
 /// <summary>An exact sum as it is stored: a header word, then its significant 32-bit digits from the lowest.</summary>
 internal readonly ref struct PackedSum(ReadOnlySpan<uint> words)
 {
-    private readonly uint header = words[0];
+    private readonly uint _header = words[0];
 
     public ReadOnlySpan<uint> Digits { get; } = words.Slice(1, (byte)(words[0] >> 8));
 
-    public int FirstLimb => (byte)header;
+    public int FirstLimb => (byte)_header;
 
-    public bool IsNegative => (header & 1 << 16) != 0;
+    public bool IsNegative => (_header & 1 << 16) != 0;
 
     /// <summary>False if a term was infinite or NaN.</summary>
-    public bool IsFinite => (header & 1 << 17) == 0;
+    public bool IsFinite => (_header & 1 << 17) == 0;
 
     public int Words => 1 + Digits.Length;
 

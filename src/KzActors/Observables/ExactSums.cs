@@ -6,7 +6,7 @@ namespace KzActors.Observables;
 /// <summary>A packed list of exact sums over replicas. Lists from different batches merge in any order.</summary>
 internal sealed class ExactSums
 {
-    private List<uint> words = [];
+    private List<uint> _words = [];
 
     public static Estimate? EstimateOf(ReadOnlySpan<double> values)
     {
@@ -15,16 +15,16 @@ internal sealed class ExactSums
         return values.IsEmpty ? null : sums.Estimates(values.Length)[0];
     }
 
-    public static ExactSums Read(BinaryReader reader) => new() { words = [.. reader.ReadArray<uint>()] };
+    public static ExactSums Read(BinaryReader reader) => new() { _words = [.. reader.ReadArray<uint>()] };
 
-    public void Write(BinaryWriter writer) => writer.WriteArray<uint>(CollectionsMarshal.AsSpan(words));
+    public void Write(BinaryWriter writer) => writer.WriteArray<uint>(CollectionsMarshal.AsSpan(_words));
 
-    public ExactSums Copy() => new() { words = [.. words] };
+    public ExactSums Copy() => new() { _words = [.. _words] };
 
     public void AppendSum(ReadOnlySpan<double> values)
     {
         ExactAccumulator.OfThread.Add(values);
-        ExactAccumulator.OfThread.MoveTo(words);
+        ExactAccumulator.OfThread.MoveTo(_words);
     }
 
     /// <summary>
@@ -34,14 +34,14 @@ internal sealed class ExactSums
     {
         AppendSum(values);
         ExactAccumulator.OfThread.AddSquares(values);
-        ExactAccumulator.OfThread.MoveTo(words);
+        ExactAccumulator.OfThread.MoveTo(_words);
     }
 
     /// <summary>Adds entry to entry, and keeps only as many as both lists have.</summary>
     public void Merge(ExactSums other)
     {
-        var (merged, accumulator) = (new List<uint>(words.Count), ExactAccumulator.OfThread);
-        for (int mine = 0, theirs = 0; mine < words.Count && theirs < other.words.Count;)
+        var (merged, accumulator) = (new List<uint>(_words.Count), ExactAccumulator.OfThread);
+        for (int mine = 0, theirs = 0; mine < _words.Count && theirs < other._words.Count;)
         {
             PackedSum a = At(mine), b = other.At(theirs);
             accumulator.Add(a);
@@ -51,14 +51,14 @@ internal sealed class ExactSums
             theirs += b.Words;
         }
 
-        words = merged;
+        _words = merged;
     }
 
     /// <summary>Each sum, rounded once.</summary>
     public double[] Totals()
     {
         List<double> totals = [];
-        for (int position = 0; position < words.Count;)
+        for (int position = 0; position < _words.Count;)
         {
             totals.Add(Next(ref position) is var (digits, exponent) ? Ratio(digits, 1, exponent) : double.NaN);
         }
@@ -70,7 +70,7 @@ internal sealed class ExactSums
     public Estimate?[] Estimates(int n)
     {
         List<Estimate?> estimates = [];
-        for (int position = 0; position < words.Count;)
+        for (int position = 0; position < _words.Count;)
         {
             var (sum, squares) = (Next(ref position), Next(ref position));
             estimates.Add(sum is null || squares is null ? null : FromMoments(n, sum.Value, squares.Value));
@@ -109,7 +109,7 @@ internal sealed class ExactSums
         return top.Sign * Math.ScaleB((long)quotient | (inexact ? 1L : 0L), exponent - shift);
     }
 
-    private PackedSum At(int position) => new(CollectionsMarshal.AsSpan(words)[position..]);
+    private PackedSum At(int position) => new(CollectionsMarshal.AsSpan(_words)[position..]);
 
     private Binary? Next(ref int position)
     {

@@ -11,22 +11,22 @@ internal sealed class FourierTransform
 {
     private const int LargestRadix = 61;
 
-    private readonly int length;
-    private readonly List<int> radices = [];
-    private readonly Complex[] roots;
-    private readonly Complex[] scratch;
-    private readonly FourierTransform? padded;
-    private readonly Complex[] chirpSpectrum = [];
+    private readonly int _length;
+    private readonly List<int> _radices = [];
+    private readonly Complex[] _roots;
+    private readonly Complex[] _scratch;
+    private readonly FourierTransform? _padded;
+    private readonly Complex[] _chirpSpectrum = [];
 
     public FourierTransform(int length)
     {
-        this.length = length;
+        _length = length;
         int rest = length;
         for (int radix = 2; radix <= LargestRadix; radix++)
         {
             for (; rest % radix == 0; rest /= radix)
             {
-                radices.Add(radix);
+                _radices.Add(radix);
             }
         }
 
@@ -38,63 +38,64 @@ internal sealed class FourierTransform
             (coarse[k], fine[k]) = (Turn(-Math.PI * k * side / length), Turn(-Math.PI * k / length));
         }
 
-        roots = new Complex[length];
+        _roots = new Complex[length];
         for (long k = 0; k < length; k++)
         {
             var (many, few) = Math.DivRem((int)(rest == 1 ? 2 * k : k * k % (2L * length)), side);
-            roots[k] = coarse[many] * fine[few];
+            _roots[k] = coarse[many] * fine[few];
         }
 
-        scratch = new Complex[rest == 1 ? length : BitOperations.RoundUpToPowerOf2(2 * (uint)length - 1)];
+        _scratch = new Complex[rest == 1 ? length : BitOperations.RoundUpToPowerOf2(2 * (uint)length - 1)];
         if (rest > 1)
         {
-            padded = new FourierTransform(scratch.Length);
-            chirpSpectrum = new Complex[scratch.Length];
+            _padded = new FourierTransform(_scratch.Length);
+            _chirpSpectrum = new Complex[_scratch.Length];
             for (int k = 0; k < length; k++)
             {
-                chirpSpectrum[k] = chirpSpectrum[(scratch.Length - k) % scratch.Length] = Complex.Conjugate(roots[k]);
+                int mirrored = (_scratch.Length - k) % _scratch.Length;
+                _chirpSpectrum[k] = _chirpSpectrum[mirrored] = Complex.Conjugate(_roots[k]);
             }
 
-            padded.Forward(chirpSpectrum);
+            _padded.Forward(_chirpSpectrum);
         }
     }
 
     /// <summary>In place, and unscaled.</summary>
     public void Forward(Complex[] values)
     {
-        if (padded is not null)
+        if (_padded is not null)
         {
-            Convolve(values, padded);
+            Convolve(values, _padded);
             return;
         }
 
-        var (from, to, done) = (values, scratch, 1);
-        foreach (int radix in radices)
+        var (from, to, done) = (values, _scratch, 1);
+        foreach (int radix in _radices)
         {
             Pass(from, to, radix, done);
             (from, to, done) = (to, from, done * radix);
         }
 
-        Array.Copy(from, values, length);
+        Array.Copy(from, values, _length);
     }
 
     private static Complex Turn(double angle) => new(PortableMath.Cos(angle), PortableMath.Sin(angle));
 
     private void Pass(Complex[] from, Complex[] to, int radix, int done)
     {
-        int part = length / radix;
+        int part = _length / radix;
         for (int first = 0; first < part; first += done)
         {
             for (int k = 0; k < radix; k++)
             {
-                var twiddle = roots[first * k];
+                var twiddle = _roots[first * k];
                 for (int i = first, target = first * radix + k * done; i < first + done; i++, target++)
                 {
                     var sum = from[i];
                     for (int term = 1, turn = 0; term < radix; term++)
                     {
                         turn += turn + k < radix ? k : k - radix;
-                        sum += from[i + term * part] * roots[turn * part];
+                        sum += from[i + term * part] * _roots[turn * part];
                     }
 
                     to[target] = sum * twiddle;
@@ -105,23 +106,23 @@ internal sealed class FourierTransform
 
     private void Convolve(Complex[] values, FourierTransform transform)
     {
-        Array.Clear(scratch);
-        for (int k = 0; k < length; k++)
+        Array.Clear(_scratch);
+        for (int k = 0; k < _length; k++)
         {
-            scratch[k] = values[k] * roots[k];
+            _scratch[k] = values[k] * _roots[k];
         }
 
-        transform.Forward(scratch);
-        for (int k = 0; k < scratch.Length; k++)
+        transform.Forward(_scratch);
+        for (int k = 0; k < _scratch.Length; k++)
         {
-            scratch[k] = Complex.Conjugate(scratch[k] * chirpSpectrum[k]);
+            _scratch[k] = Complex.Conjugate(_scratch[k] * _chirpSpectrum[k]);
         }
 
         // The forward transform between two conjugations is the inverse.
-        transform.Forward(scratch);
-        for (int k = 0; k < length; k++)
+        transform.Forward(_scratch);
+        for (int k = 0; k < _length; k++)
         {
-            values[k] = Complex.Conjugate(scratch[k]) * roots[k] / scratch.Length;
+            values[k] = Complex.Conjugate(_scratch[k]) * _roots[k] / _scratch.Length;
         }
     }
 }

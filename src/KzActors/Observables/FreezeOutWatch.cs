@@ -6,8 +6,8 @@ namespace KzActors.Observables;
 /// </summary>
 internal struct FreezeOutWatch()
 {
-    private double minimum = double.PositiveInfinity;
-    private double previous;
+    private double _minimum = double.PositiveInfinity;
+    private double _previous;
 
     public FreezeOutcome Outcome { get; private set; }
 
@@ -16,23 +16,23 @@ internal struct FreezeOutWatch()
 
     public static FreezeOutWatch Read(BinaryReader reader) => new()
     {
-        minimum = reader.ReadDouble(),
-        previous = reader.ReadDouble(),
+        _minimum = reader.ReadDouble(),
+        _previous = reader.ReadDouble(),
         Outcome = (FreezeOutcome)reader.ReadByte(),
         Fraction = reader.ReadDouble(),
     };
 
     public readonly void Write(BinaryWriter writer)
     {
-        writer.Write(minimum);
-        writer.Write(previous);
+        writer.Write(_minimum);
+        writer.Write(_previous);
         writer.Write((byte)Outcome);
         writer.Write(Fraction);
     }
 
     /// <summary>Whether r has clearly left: it is 2, or for a large δ half way to its ordered value 1/δ.</summary>
     public readonly bool IsBeyondDoubt(double delta) =>
-        Outcome == FreezeOutcome.Frozen && previous >= Math.Min(2, (1 + 1 / delta) / 2);
+        Outcome == FreezeOutcome.Frozen && _previous >= Math.Min(2, (1 + 1 / delta) / 2);
 
     /// <summary>True if this observation makes the crossing.</summary>
     public bool Observe(double meanSquare, double phiStar, double delta)
@@ -40,20 +40,20 @@ internal struct FreezeOutWatch()
         if (phiStar == 0)
         {
             // A control that turns back takes the ordered phase away, and a dip that had not ended is forgotten.
-            minimum = Outcome == FreezeOutcome.Frozen ? minimum : double.PositiveInfinity;
+            _minimum = Outcome == FreezeOutcome.Frozen ? _minimum : double.PositiveInfinity;
             return false;
         }
 
-        double ratio = meanSquare / (delta * phiStar * phiStar), before = previous;
-        previous = ratio;
-        if (ratio < minimum)
+        double ratio = meanSquare / (delta * phiStar * phiStar), before = _previous;
+        _previous = ratio;
+        if (ratio < _minimum)
         {
-            minimum = ratio;
+            _minimum = ratio;
             Outcome = ratio < 1 || Outcome == FreezeOutcome.NeverBack
                 ? FreezeOutcome.NeverBack
                 : FreezeOutcome.NeverBelow;
         }
-        else if (Outcome == FreezeOutcome.NeverBack && minimum < 1 && ratio >= 1)
+        else if (Outcome == FreezeOutcome.NeverBack && _minimum < 1 && ratio >= 1)
         {
             Outcome = FreezeOutcome.Frozen;
             Fraction = (1 - before) / (ratio - before);

@@ -9,26 +9,26 @@ namespace KzActors.Observables;
 internal sealed class HistoryRecorder(Point point, Retention retention, int lanes, int lane)
 {
     /// <summary>Dropped frames, whose arrays are filled again.</summary>
-    private readonly Stack<Frame> spare = [];
+    private readonly Stack<Frame> _spare = [];
 
-    private List<Frame> frames = [];
-    private int stride = 1;
+    private List<Frame> _frames = [];
+    private int _stride = 1;
 
     public int Lane => lane;
 
     public void Observe(Snapshot snapshot, bool isLast)
     {
-        if (snapshot.Sample % stride == 0 && !isLast && frames.Count >= retention.Frames - 1)
+        if (snapshot.Sample % _stride == 0 && !isLast && _frames.Count >= retention.Frames - 1)
         {
             Thin();
         }
 
-        if (snapshot.Sample % stride != 0 && !isLast)
+        if (snapshot.Sample % _stride != 0 && !isLast)
         {
             return;
         }
 
-        var frame = spare.TryPop(out var used) ? used : Blank();
+        var frame = _spare.TryPop(out var used) ? used : Blank();
         for (int species = 0; species < frame.Counts.Length; species++)
         {
             retention.HistoryCorner.Cut(snapshot.Quantities[species], lanes, lane, frame.Counts[species]);
@@ -39,19 +39,19 @@ internal sealed class HistoryRecorder(Point point, Retention retention, int lane
             retention.HistoryCorner.Cut(snapshot.Phi, lanes, lane, frame.Phi!);
         }
 
-        frames.Add(frame with { Time = point.Times[snapshot.Sample] });
+        _frames.Add(frame with { Time = point.Times[snapshot.Sample] });
     }
 
-    public History Result(int firstReplica) => new(firstReplica + lane, retention.HistoryCorner.Extents, [.. frames]);
+    public History Result(int firstReplica) => new(firstReplica + lane, retention.HistoryCorner.Extents, [.. _frames]);
 
     public void Write(BinaryWriter writer)
     {
-        writer.Write(stride);
-        writer.WriteList(frames, writer.Write);
+        writer.Write(_stride);
+        writer.WriteList(_frames, writer.Write);
     }
 
     public void Read(BinaryReader reader) =>
-        (stride, frames) = (reader.ReadInt32(), [.. reader.ReadList(reader.ReadFrame)]);
+        (_stride, _frames) = (reader.ReadInt32(), [.. reader.ReadList(reader.ReadFrame)]);
 
     private Frame Blank()
     {
@@ -62,12 +62,12 @@ internal sealed class HistoryRecorder(Point point, Retention retention, int lane
 
     private void Thin()
     {
-        for (int dropped = 1; dropped < frames.Count; dropped += 2)
+        for (int dropped = 1; dropped < _frames.Count; dropped += 2)
         {
-            spare.Push(frames[dropped]);
+            _spare.Push(_frames[dropped]);
         }
 
-        frames = [.. frames.Where((_, index) => index % 2 == 0)];
-        stride *= 2;
+        _frames = [.. _frames.Where((_, index) => index % 2 == 0)];
+        _stride *= 2;
     }
 }

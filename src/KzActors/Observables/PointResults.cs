@@ -5,25 +5,25 @@ namespace KzActors.Observables;
 /// <summary>The finished batches of one point, folded together.</summary>
 internal sealed class PointResults(Sweep sweep)
 {
-    private readonly ReplicaRow?[] rows = new ReplicaRow?[sweep.Replicas];
-    private readonly List<History> histories = [];
-    private readonly List<FreezeOutField> fields = [];
-    private SpectrumSums? spectra = new();
-    private StructureFactor? spectrum;
-    private ExactSums? series;
-    private int finished;
+    private readonly ReplicaRow?[] _rows = new ReplicaRow?[sweep.Replicas];
+    private readonly List<History> _histories = [];
+    private readonly List<FreezeOutField> _fields = [];
+    private SpectrumSums? _spectra = new();
+    private StructureFactor? _spectrum;
+    private ExactSums? _series;
+    private int _finished;
 
-    public IReadOnlyList<ReplicaRow> Replicas => [.. rows.OfType<ReplicaRow>()];
+    public IReadOnlyList<ReplicaRow> Replicas => [.. _rows.OfType<ReplicaRow>()];
 
-    public IReadOnlyList<History> Histories => [.. histories.OrderBy(history => history.Replica)];
+    public IReadOnlyList<History> Histories => [.. _histories.OrderBy(history => history.Replica)];
 
-    public IReadOnlyList<FreezeOutField> Fields => [.. fields.OrderBy(each => each.Replica)];
+    public IReadOnlyList<FreezeOutField> Fields => [.. _fields.OrderBy(each => each.Replica)];
 
-    public StructureFactor? Spectrum => spectrum ??= spectra?.Mean(sweep.Lattice);
+    public StructureFactor? Spectrum => _spectrum ??= _spectra?.Mean(sweep.Lattice);
 
     public void Add(BatchResult result)
     {
-        int known = result.Replicas.Count(row => rows[row.Replica] is not null);
+        int known = result.Replicas.Count(row => _rows[row.Replica] is not null);
         if (known == result.Replicas.Count)
         {
             return;
@@ -37,20 +37,20 @@ internal sealed class PointResults(Sweep sweep)
 
         foreach (var row in result.Replicas)
         {
-            rows[row.Replica] = row;
+            _rows[row.Replica] = row;
         }
 
-        finished += result.Replicas.Count;
-        series?.Merge(result.Series);
-        series ??= result.Series.Copy();
-        spectra!.Merge(result.Spectra);
-        spectrum = null;
-        histories.AddRange(result.Histories);
-        fields.AddRange(result.Fields);
-        if (finished == rows.Length)
+        _finished += result.Replicas.Count;
+        _series?.Merge(result.Series);
+        _series ??= result.Series.Copy();
+        _spectra!.Merge(result.Spectra);
+        _spectrum = null;
+        _histories.AddRange(result.Histories);
+        _fields.AddRange(result.Fields);
+        if (_finished == _rows.Length)
         {
             // The sums take some fifty times the room of their mean.
-            (spectrum, spectra) = (Spectrum, null);
+            (_spectrum, _spectra) = (Spectrum, null);
         }
     }
 
@@ -58,7 +58,7 @@ internal sealed class PointResults(Sweep sweep)
     {
         int ofPhi = point.Model.OrderParameter is null ? 0 : 2;
         int width = ofPhi + point.Model.Species.Length + point.Model.Outputs.Length;
-        var cells = series?.Estimates(finished) ?? [];
+        var cells = _series?.Estimates(_finished) ?? [];
         List<TimeSeriesRow> table = [];
         for (int at = 0; at < cells.Length; at += width)
         {

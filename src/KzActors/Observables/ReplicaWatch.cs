@@ -3,9 +3,9 @@ namespace KzActors.Observables;
 /// <summary>What is remembered of one replica while it runs.</summary>
 internal sealed class ReplicaWatch
 {
-    private FreezeOutWatch freezeOut = new();
+    private FreezeOutWatch _freezeOut = new();
 
-    public ref FreezeOutWatch FreezeOut => ref freezeOut;
+    public ref FreezeOutWatch FreezeOut => ref _freezeOut;
 
     /// <summary>φ at the first sample past the latest crossing.</summary>
     public double[]? Field { get; set; }
@@ -23,11 +23,11 @@ internal sealed class ReplicaWatch
 
     public bool Finished => LastSample >= 0;
 
-    public bool Frozen => freezeOut.Outcome == FreezeOutcome.Frozen;
+    public bool Frozen => _freezeOut.Outcome == FreezeOutcome.Frozen;
 
     public void Write(BinaryWriter writer)
     {
-        freezeOut.Write(writer);
+        _freezeOut.Write(writer);
         writer.WriteArray<double>(Frozen ? Field : null);
         writer.Write(FieldSample);
         writer.Write(LastSample);
@@ -37,7 +37,7 @@ internal sealed class ReplicaWatch
 
     public void Read(BinaryReader reader)
     {
-        (freezeOut, Field) = (FreezeOutWatch.Read(reader), reader.ReadField());
+        (_freezeOut, Field) = (FreezeOutWatch.Read(reader), reader.ReadField());
         (FieldSample, LastSample) = (reader.ReadInt32(), reader.ReadInt32());
         (Walls, Phi2) = (reader.ReadOptional(), reader.ReadOptional());
     }

@@ -43,11 +43,11 @@ internal sealed class Retention
 /// <summary>What is left at the origin when a lattice's longest axis is halved until it has few enough sites.</summary>
 internal sealed class Corner
 {
-    private readonly Lattice lattice;
+    private readonly Lattice _lattice;
 
     public Corner(Lattice lattice, int mostSites)
     {
-        var box = this.lattice = lattice;
+        var box = _lattice = lattice;
         while (box.Sites > Math.Max(mostSites, 1))
         {
             int longest = box.Size.Max();
@@ -67,8 +67,8 @@ internal sealed class Corner
         cut ??= new double[Sites];
         for (int row = 0; row < Sites / Extents[0]; row++)
         {
-            int wholeRow = Extents.Length == 1 ? 0 : row / Extents[1] * lattice.Size[1] + row % Extents[1];
-            int first = wholeRow * lattice.Size[0];
+            int wholeRow = Extents.Length == 1 ? 0 : row / Extents[1] * _lattice.Size[1] + row % Extents[1];
+            int first = wholeRow * _lattice.Size[0];
             var line = cut.AsSpan(row * Extents[0], Extents[0]);
             for (int x = 0; x < line.Length; x++)
             {

@@ -15,15 +15,15 @@ internal sealed class Shells
 
     private static readonly ConditionalWeakTable<Lattice, Shells> Known = [];
 
-    private readonly ushort[] shellOfMode;
+    private readonly ushort[] _shellOfMode;
 
     private Shells(Lattice lattice)
     {
         int longest = lattice.Size.Max();
-        shellOfMode = new ushort[lattice.Sites];
+        _shellOfMode = new ushort[lattice.Sites];
         var modes = new int[Index(longest) + 1];
         var squares = new double[modes.Length];
-        for (int mode = 0; mode < shellOfMode.Length; mode++)
+        for (int mode = 0; mode < _shellOfMode.Length; mode++)
         {
             double square = 0;
             for (int axis = 0, rest = mode; axis < lattice.Dimensions; rest /= lattice.Size[axis++])
@@ -33,16 +33,16 @@ internal sealed class Shells
                 square += steps * steps;
             }
 
-            int shell = shellOfMode[mode] = (ushort)Index((int)(Math.Sqrt(square) + 0.5));
+            int shell = _shellOfMode[mode] = (ushort)Index((int)(Math.Sqrt(square) + 0.5));
             modes[shell]++;
             squares[shell] += square;
         }
 
         // A thin lattice leaves gaps between its shells.
         int[] occupied = [.. Enumerable.Range(0, modes.Length).Where(shell => modes[shell] > 0)];
-        for (int mode = 0; occupied[^1] >= occupied.Length && mode < shellOfMode.Length; mode++)
+        for (int mode = 0; occupied[^1] >= occupied.Length && mode < _shellOfMode.Length; mode++)
         {
-            shellOfMode[mode] = (ushort)Array.BinarySearch(occupied, shellOfMode[mode]);
+            _shellOfMode[mode] = (ushort)Array.BinarySearch(occupied, _shellOfMode[mode]);
         }
 
         Modes = [.. occupied.Select(shell => modes[shell])];
@@ -55,7 +55,7 @@ internal sealed class Shells
     public ImmutableArray<int> Modes { get; }
 
     /// <summary>The shell of a mode. Modes are numbered like the sites.</summary>
-    public int this[int mode] => shellOfMode[mode];
+    public int this[int mode] => _shellOfMode[mode];
 
     public static Shells Of(Lattice lattice) => Known.GetValue(lattice, _ => new Shells(lattice));
 
@@ -65,7 +65,7 @@ internal sealed class Shells
         var means = new double[Q.Length];
         for (int mode = 0; mode < byMode.Length; mode++)
         {
-            means[shellOfMode[mode]] += byMode[mode];
+            means[_shellOfMode[mode]] += byMode[mode];
         }
 
         for (int shell = 0; shell < means.Length; shell++)

@@ -13,7 +13,7 @@ internal sealed class SiteMeans(int sites, int lanes)
 {
     private const int Strands = 8;
 
-    private readonly double[] strands = new double[Math.Min(sites, Strands) * lanes];
+    private readonly double[] _strands = new double[Math.Min(sites, Strands) * lanes];
 
     private interface ITerm
     {
@@ -65,8 +65,8 @@ internal sealed class SiteMeans(int sites, int lanes)
     private void Reduce<TTerm>(double[] field, Span<double> means)
         where TTerm : struct, ITerm
     {
-        SumRows<TTerm>(field.AsSpan(0, sites * lanes), strands);
-        SumRows<Value>(strands, means);
+        SumRows<TTerm>(field.AsSpan(0, sites * lanes), _strands);
+        SumRows<Value>(_strands, means);
         foreach (ref double mean in means)
         {
             mean /= sites;

@@ -10,8 +10,8 @@ internal sealed class SpectrumSums
 {
     private const int Groups = 20;
 
-    private readonly int[] counts = new int[Groups];
-    private readonly ExactSums?[] sums = new ExactSums?[Groups];
+    private readonly int[] _counts = new int[Groups];
+    private readonly ExactSums?[] _sums = new ExactSums?[Groups];
 
     /// <param name="fields">φ at freeze-out of consecutive replicas, and null for those that did not freeze.</param>
     public static SpectrumSums Of(Lattice lattice, int firstReplica, double[]?[] fields)
@@ -30,7 +30,7 @@ internal sealed class SpectrumSums
             }
 
             int group = (firstReplica + first) % Groups;
-            (result.counts[group], result.sums[group]) = (spectra.Count, spectra.Count == 0 ? null : Sum(spectra));
+            (result._counts[group], result._sums[group]) = (spectra.Count, spectra.Count == 0 ? null : Sum(spectra));
         }
 
         return result;
@@ -41,8 +41,8 @@ internal sealed class SpectrumSums
         var result = new SpectrumSums();
         for (int group = 0; group < Groups; group++)
         {
-            result.counts[group] = reader.ReadInt32();
-            result.sums[group] = result.counts[group] == 0 ? null : ExactSums.Read(reader);
+            result._counts[group] = reader.ReadInt32();
+            result._sums[group] = result._counts[group] == 0 ? null : ExactSums.Read(reader);
         }
 
         return result;
@@ -52,8 +52,8 @@ internal sealed class SpectrumSums
     {
         for (int group = 0; group < Groups; group++)
         {
-            writer.Write(counts[group]);
-            sums[group]?.Write(writer);
+            writer.Write(_counts[group]);
+            _sums[group]?.Write(writer);
         }
     }
 
@@ -61,11 +61,11 @@ internal sealed class SpectrumSums
     {
         for (int group = 0; group < Groups; group++)
         {
-            if (other.sums[group] is { } theirs)
+            if (other._sums[group] is { } theirs)
             {
-                counts[group] += other.counts[group];
-                sums[group]?.Merge(theirs);
-                sums[group] ??= theirs.Copy();
+                _counts[group] += other._counts[group];
+                _sums[group]?.Merge(theirs);
+                _sums[group] ??= theirs.Copy();
             }
         }
     }
@@ -73,17 +73,17 @@ internal sealed class SpectrumSums
     /// <summary>The mean structure factor. Null if no replica froze.</summary>
     public StructureFactor? Mean(Lattice lattice)
     {
-        int replicas = counts.Sum();
+        int replicas = _counts.Sum();
         if (replicas == 0)
         {
             return null;
         }
 
         var shells = Shells.Of(lattice);
-        double[]?[] totals = Array.ConvertAll(sums, sum => sum?.Totals());
+        double[]?[] totals = Array.ConvertAll(_sums, sum => sum?.Totals());
         double[] all = MeanWithout(null);
         var mean = new StructureFactor(shells.Q, [.. all], shells.Modes, GaussianFit.Of(shells, all));
-        if (mean.Fit is not { } fit || counts.Contains(replicas))
+        if (mean.Fit is not { } fit || _counts.Contains(replicas))
         {
             return mean;
         }
@@ -91,7 +91,7 @@ internal sealed class SpectrumSums
         List<double> widths = [];
         for (int group = 0; group < Groups; group++)
         {
-            if (counts[group] > 0)
+            if (_counts[group] > 0)
             {
                 widths.Add(GaussianFit.Near(fit.Width, shells, MeanWithout(group))?.Width ?? double.NaN);
             }
@@ -102,7 +102,7 @@ internal sealed class SpectrumSums
         double[] MeanWithout(int? omitted)
         {
             var values = new double[shells.Q.Length];
-            double share = 1.0 / (replicas - (omitted is null ? 0 : counts[omitted.Value]));
+            double share = 1.0 / (replicas - (omitted is null ? 0 : _counts[omitted.Value]));
             for (int group = 0; group < Groups; group++)
             {
                 double[] total = group == omitted ? [] : totals[group] ?? [];

@@ -7,71 +7,71 @@ namespace KzActors.Observables;
 /// <remarks>Not thread-safe, except that one thread may ask for theory while another folds.</remarks>
 internal sealed class SweepResults(Sweep sweep)
 {
-    private readonly PointResults?[] points = new PointResults?[sweep.PointCount];
-    private readonly SortedDictionary<int, string> failures = [];
-    private readonly Dictionary<int, IReadOnlyList<Prediction>> predictions = [];
-    private SummaryRow[]? summary;
-    private List<FitRow>? fits;
+    private readonly PointResults?[] _points = new PointResults?[sweep.PointCount];
+    private readonly SortedDictionary<int, string> _failures = [];
+    private readonly Dictionary<int, IReadOnlyList<Prediction>> _predictions = [];
+    private SummaryRow[]? _summary;
+    private List<FitRow>? _fits;
 
     public Sweep Sweep => sweep;
 
     /// <summary>A row for every point, in order.</summary>
-    public IReadOnlyList<SummaryRow> Summary => summary ??= [.. Enumerable.Range(0, points.Length).Select(Summarise)];
+    public IReadOnlyList<SummaryRow> Summary => _summary ??= [.. Enumerable.Range(0, _points.Length).Select(Summarise)];
 
-    public IReadOnlyList<FitRow> Fits => fits ??= PowerLaws.Fit(sweep, Summary);
+    public IReadOnlyList<FitRow> Fits => _fits ??= PowerLaws.Fit(sweep, Summary);
 
     public IReadOnlyList<FailedPoint> Failed =>
-        [.. failures.Select(failure => new FailedPoint(failure.Key, failure.Value))];
+        [.. _failures.Select(failure => new FailedPoint(failure.Key, failure.Value))];
 
     /// <summary>A batch that was added before is ignored, and so is one of a failed point.</summary>
     public void Add(BatchResult result)
     {
-        if (!failures.ContainsKey(result.Batch.Point))
+        if (!_failures.ContainsKey(result.Batch.Point))
         {
-            (points[result.Batch.Point] ??= new PointResults(sweep)).Add(result);
-            (summary, fits) = (null, null);
+            (_points[result.Batch.Point] ??= new PointResults(sweep)).Add(result);
+            (_summary, _fits) = (null, null);
         }
     }
 
     /// <summary>Drops the point's batches too: which of them had finished depends on how the run was split.</summary>
     public void Fail(int point, string cause)
     {
-        failures.TryAdd(point, cause);
-        (points[point], summary, fits) = (null, null, null);
+        _failures.TryAdd(point, cause);
+        (_points[point], _summary, _fits) = (null, null, null);
     }
 
-    public IReadOnlyList<ReplicaRow> Replicas(int point) => points[point]?.Replicas ?? [];
+    public IReadOnlyList<ReplicaRow> Replicas(int point) => _points[point]?.Replicas ?? [];
 
     /// <summary>The samples that every replica reached.</summary>
     public IReadOnlyList<TimeSeriesRow> TimeSeries(int point) =>
-        points[point]?.TimeSeries(sweep.PointAt(point)) ?? [];
+        _points[point]?.TimeSeries(sweep.PointAt(point)) ?? [];
 
-    public IReadOnlyList<History> Histories(int point) => points[point]?.Histories ?? [];
+    public IReadOnlyList<History> Histories(int point) => _points[point]?.Histories ?? [];
 
-    public IReadOnlyList<FreezeOutField> Fields(int point) => points[point]?.Fields ?? [];
+    public IReadOnlyList<FreezeOutField> Fields(int point) => _points[point]?.Fields ?? [];
 
     /// <summary>Null if no replica froze out.</summary>
-    public StructureFactor? StructureFactor(int point) => points[point]?.Spectrum;
+    public StructureFactor? StructureFactor(int point) => _points[point]?.Spectrum;
 
     /// <summary>The paper's prediction, then the lattice's; none if the model has no control.</summary>
     public IReadOnlyList<Prediction> Theory(int point) => sweep.Model.Control is null ? [] : Predictions(point);
 
     /// <summary>The paper's prediction, then the lattice's, even if all they hold is why there is none.</summary>
     public IReadOnlyList<Prediction> Predictions(int point) =>
-        predictions.TryGetValue(point, out var known)
+        _predictions.TryGetValue(point, out var known)
             ? known
-            : predictions[point] = Prediction.At(sweep.PointAt(point));
+            : _predictions[point] = Prediction.At(sweep.PointAt(point));
 
     private SummaryRow Summarise(int point)
     {
         var row = new SummaryRow(point, sweep.PointAt(point).Swept);
-        if (failures.ContainsKey(point))
+        if (_failures.ContainsKey(point))
         {
             return row;
         }
 
         var replicas = Replicas(point);
-        var spectrum = points[point]?.Spectrum;
+        var spectrum = _points[point]?.Spectrum;
         bool canFreeze = sweep.Model is { Control: not null, OrderParameter: not null };
         return row with
         {

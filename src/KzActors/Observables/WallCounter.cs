@@ -18,13 +18,13 @@ internal sealed class WallCounter(Lattice lattice, int lanes)
     private const int Chunk = 32;
 
     /// <summary>±1 at each line's latest site that counted, and 0 before the first.</summary>
-    private readonly double[] signs = new double[Band];
+    private readonly double[] _signs = new double[Band];
 
     /// <summary>How far each line's sign has moved in all: 1 to leave 0, and then 2 for each wall.</summary>
-    private readonly double[] travels = new double[Band];
+    private readonly double[] _travels = new double[Band];
 
     /// <summary>A copy of the last few sites, with room for a vector to run past them.</summary>
-    private readonly double[] tail = new double[Band];
+    private readonly double[] _tail = new double[Band];
 
     /// <summary>The pairs of neighbours that a wall can lie between. A ring has as many as sites.</summary>
     public static long Bonds(Lattice lattice) => lattice.Size.Sum(extent => Bonds(lattice, extent));
@@ -98,14 +98,14 @@ internal sealed class WallCounter(Lattice lattice, int lanes)
     {
         int width = Vector<double>.Count;
         var limit = new Vector<double>(threshold);
-        ref double signsOf = ref signs[0];
-        ref double travelsOf = ref travels[0];
+        ref double signsOf = ref _signs[0];
+        ref double travelsOf = ref _travels[0];
         for (int band = 0, lane = 0; band < stride; band += Band)
         {
             // The last vector may reach into other lines. What it counts there is never read.
             int lines = Math.Min(Band, stride - band), reach = (lines + width - 1) / width * width;
-            signs.AsSpan(0, reach).Clear();
-            travels.AsSpan(0, reach).Clear();
+            _signs.AsSpan(0, reach).Clear();
+            _travels.AsSpan(0, reach).Clear();
             for (long at = band; at < slab.Length;)
             {
                 // Four steps along the lines for each load and store of their state, while there is room.
@@ -129,7 +129,7 @@ internal sealed class WallCounter(Lattice lattice, int lanes)
                 at += (four ? 4L : 1L) * stride;
             }
 
-            foreach (double travel in travels.AsSpan(0, lines))
+            foreach (double travel in _travels.AsSpan(0, lines))
             {
                 walls[lane] += Closing(double.ConvertToIntegerNative<int>(travel) / 2);
                 lane = lane + 1 == lanes ? 0 : lane + 1;
@@ -146,8 +146,8 @@ internal sealed class WallCounter(Lattice lattice, int lanes)
             return sites;
         }
 
-        tail.AsSpan(0, length).Clear();
-        sites.CopyTo(tail);
-        return tail;
+        _tail.AsSpan(0, length).Clear();
+        sites.CopyTo(_tail);
+        return _tail;
     }
 }

@@ -9,10 +9,10 @@ namespace KzActors.Storage;
 /// </summary>
 internal sealed class CsvWriter
 {
-    private readonly TextWriter writer;
-    private bool rowHasCells;
+    private readonly TextWriter _writer;
+    private bool _rowHasCells;
 
-    private CsvWriter(TextWriter writer) => this.writer = writer;
+    private CsvWriter(TextWriter writer) => _writer = writer;
 
     /// <summary>The file appears whole or not at all.</summary>
     public static void Write(string path, IEnumerable<string> header, Action<CsvWriter> rows) =>
@@ -65,15 +65,15 @@ internal sealed class CsvWriter
 
     public void EndRow()
     {
-        writer.Write('\n');
-        rowHasCells = false;
+        _writer.Write('\n');
+        _rowHasCells = false;
     }
 
     private CsvWriter Cell(ReadOnlySpan<char> text)
     {
-        writer.Write(rowHasCells ? "," : "");
-        writer.Write(text);
-        rowHasCells = true;
+        _writer.Write(_rowHasCells ? "," : "");
+        _writer.Write(text);
+        _rowHasCells = true;
         return this;
     }
 }

@@ -14,27 +14,27 @@ internal sealed class Bifurcation
 
     private static readonly ConditionalWeakTable<Sweep, Dictionary<int, Lazy<Maybe<Bifurcation>>>> Cache = [];
 
-    private readonly Lock gate = new();
-    private readonly MeanField field;
-    private readonly int firstStep;
+    private readonly Lock _gate = new();
+    private readonly MeanField _field;
+    private readonly int _firstStep;
 
     /// <summary>The fixed points on the grid from <see cref="firstStep"/>, each continued from the last.</summary>
-    private readonly List<Anchor> anchors = [];
+    private readonly List<Anchor> _anchors = [];
 
-    private readonly List<double> atSamples = [];
-    private readonly double direction;
+    private readonly List<double> _atSamples = [];
+    private readonly double _direction;
 
     private Bifurcation(MeanField field, int stableStep, FixedPoint stable)
     {
-        (this.field, firstStep) = (field, stableStep + 1);
+        (_field, _firstStep) = (field, stableStep + 1);
         var (before, after) =
             field.Grid.Bisect(stableStep, time => Continue(field, stable, time) is not { Stable: true });
         Time = before;
-        anchors.Add(Next(new Anchor(stable, null), field.Grid[firstStep]));
+        _anchors.Add(Next(new Anchor(stable, null), field.Grid[_firstStep]));
 
-        double nearby = 1e-3 * (field.Grid[firstStep] - field.Grid[stableStep]), g = field.Control(before);
+        double nearby = 1e-3 * (field.Grid[_firstStep] - field.Grid[stableStep]), g = field.Control(before);
         double change = field.Control(after + nearby) - field.Control(before - nearby);
-        direction = change < 0 ? -1 : 1;
+        _direction = change < 0 ? -1 : 1;
         if (Math.Abs(field.Control(after) - g) < 1e-3 * Math.Abs(change))
         {
             GB = Math.Abs(g) < 1e-4 * Math.Abs(change) ? 0 : g;
@@ -44,8 +44,8 @@ internal sealed class Bifurcation
     /// <summary>A sudden quench: the rates are those of the ordered phase from the start, and always were.</summary>
     private Bifurcation(MeanField field, FixedPoint unstable)
     {
-        (this.field, Time) = (field, double.NegativeInfinity);
-        anchors.Add(Next(new Anchor(unstable, null), field.Grid[0]));
+        (_field, Time) = (field, double.NegativeInfinity);
+        _anchors.Add(Next(new Anchor(unstable, null), field.Grid[0]));
     }
 
     /// <summary>When the symmetric state turns unstable.</summary>
@@ -82,9 +82,9 @@ internal sealed class Bifurcation
     /// <summary>How far the control is past g_b, counted as positive on the ordered side.</summary>
     public double? Distance(double time)
     {
-        lock (gate)
+        lock (_gate)
         {
-            return direction * (field.Control(time) - GB);
+            return _direction * (_field.Control(time) - GB);
         }
     }
 
@@ -96,15 +96,15 @@ internal sealed class Bifurcation
             return 0;
         }
 
-        lock (gate)
+        lock (_gate)
         {
-            int index = Math.Max(field.Grid.Ceiling(time) - firstStep, 0);
-            while (anchors.Count <= index)
+            int index = Math.Max(_field.Grid.Ceiling(time) - _firstStep, 0);
+            while (_anchors.Count <= index)
             {
-                anchors.Add(Next(anchors[^1], field.Grid[firstStep + anchors.Count]));
+                _anchors.Add(Next(_anchors[^1], _field.Grid[_firstStep + _anchors.Count]));
             }
 
-            var (earlier, later) = (anchors[Math.Max(index - 1, 0)], anchors[index]);
+            var (earlier, later) = (_anchors[Math.Max(index - 1, 0)], _anchors[index]);
             if (earlier.Ordered is null && later.Ordered is null)
             {
                 return 0;
@@ -113,7 +113,7 @@ internal sealed class Bifurcation
             // Newton's method is safest from the later side, where the ordered state is further from the symmetric one.
             var ordered = earlier.Ordered is null || later.Ordered is null
                 ? null
-                : field.Solver.Refine(later.Ordered.State, time);
+                : _field.Solver.Refine(later.Ordered.State, time);
             ordered = ordered is { Stable: true } ? ordered : Next(later, time).Ordered;
             return ordered is not null && double.IsFinite(ordered.Phi) ? Math.Abs(ordered.Phi) : 0;
         }
@@ -121,14 +121,14 @@ internal sealed class Bifurcation
 
     public double PhiStarAtSample(int sample)
     {
-        lock (gate)
+        lock (_gate)
         {
-            while (atSamples.Count <= sample)
+            while (_atSamples.Count <= sample)
             {
-                atSamples.Add(PhiStar(field.Point.Times[atSamples.Count]));
+                _atSamples.Add(PhiStar(_field.Point.Times[_atSamples.Count]));
             }
 
-            return atSamples[sample];
+            return _atSamples[sample];
         }
     }
 
@@ -152,7 +152,7 @@ internal sealed class Bifurcation
             return "the mean field's uniform state never turns unstable, so there is no bifurcation";
         }
 
-        return found.anchors[0].Ordered is { Phi: not 0 }
+        return found._anchors[0].Ordered is { Phi: not 0 }
             ? found
             : "past the instability the mean field has no stable fixed point with φ ≠ 0";
     }
@@ -193,13 +193,15 @@ internal sealed class Bifurcation
 
     private Anchor Next(Anchor known, double time)
     {
-        if (Continue(field, known.Symmetric, time) is not { Stable: false } symmetric)
+        if (Continue(_field, known.Symmetric, time) is not { Stable: false } symmetric)
         {
             return known with { Ordered = null };
         }
 
-        var continued = known.Ordered is null ? null : field.Solver.Refine(known.Ordered.State, time);
-        var ordered = continued is { Stable: true } ? continued : field.Solver.Decays(symmetric, time).FirstOrDefault();
+        var continued = known.Ordered is null ? null : _field.Solver.Refine(known.Ordered.State, time);
+        var ordered = continued is { Stable: true }
+            ? continued
+            : _field.Solver.Decays(symmetric, time).FirstOrDefault();
         return new Anchor(symmetric, ordered);
     }
 

@@ -18,32 +18,32 @@ internal sealed class FixedPointSolver
     /// <summary>Far more particles than a site can hold.</summary>
     private const double Unbounded = 1e18;
 
-    private readonly MeanField field;
-    private readonly int species;
-    private readonly int rank;
-    private readonly bool[] isRead;
+    private readonly MeanField _field;
+    private readonly int _species;
+    private readonly int _rank;
+    private readonly bool[] _isRead;
 
     /// <summary>Orthonormal rows that span the reactions' changes.</summary>
-    private readonly double[] basis;
+    private readonly double[] _basis;
 
     public FixedPointSolver(MeanField field)
     {
-        (this.field, species) = (field, field.Initial.Length);
+        (_field, _species) = (field, field.Initial.Length);
         var model = field.Point.Model;
-        isRead = new bool[species];
+        _isRead = new bool[_species];
         Expr?[] readers = [model.OrderParameter, .. model.Reactions.Select(reaction => reaction.Rate)];
         foreach (var count in readers.SelectMany(reader => reader?.Nodes() ?? []).OfType<Count>())
         {
-            isRead[count.Species] = true;
+            _isRead[count.Species] = true;
         }
 
         var rows = new List<double[]>();
         foreach (var reaction in model.Reactions)
         {
-            var row = new double[species];
+            var row = new double[_species];
             foreach (var change in reaction.Changes)
             {
-                row[change.Species] += isRead[change.Species] ? change.By : 0;
+                row[change.Species] += _isRead[change.Species] ? change.By : 0;
             }
 
             double size = SmallMatrix.LargestMagnitude(row);
@@ -55,11 +55,11 @@ internal sealed class FixedPointSolver
             double length = Math.Sqrt(SmallMatrix.Dot(row, row));
             if (length > 1e-12 * size)
             {
-                rows.Add(Add(new double[species], 1 / length, row));
+                rows.Add(Add(new double[_species], 1 / length, row));
             }
         }
 
-        (rank, basis) = (rows.Count, [.. rows.SelectMany(row => row)]);
+        (_rank, _basis) = (rows.Count, [.. rows.SelectMany(row => row)]);
     }
 
     /// <summary>Newton's method, from a state that is already close.</summary>
@@ -67,7 +67,7 @@ internal sealed class FixedPointSolver
     {
         for (int iteration = 0; iteration < 60; iteration++)
         {
-            var terms = field.Expand(state, time);
+            var terms = _field.Expand(state, time);
             if (IsAtRest(state, terms))
             {
                 return new FixedPoint(state, terms.Phi, Stable: Growth(terms) <= Neutral * terms.Speed);
@@ -89,7 +89,7 @@ internal sealed class FixedPointSolver
     /// reaches the symmetric fixed point even where that is unstable.
     /// </summary>
     public FixedPoint? Settle(double[] state, double time) =>
-        Follow(state, time, field.Expand(state, time).Speed, shunsSaddles: false);
+        Follow(state, time, _field.Expand(state, time).Speed, shunsSaddles: false);
 
     /// <summary>The stable fixed points that an unstable one decays to, the largest |φ| first.</summary>
     public FixedPoint[] Decays(FixedPoint unstable, double time)
@@ -100,14 +100,14 @@ internal sealed class FixedPointSolver
         }
 
         // Inverse iteration gives the direction that grows fastest.
-        var terms = field.Expand(unstable.State, time);
+        var terms = _field.Expand(unstable.State, time);
         double growth = Growth(terms), shift = growth * (1 + 1e-3);
         double[] jacobian = Restrict(terms.Jacobian);
-        double[] direction = [.. Enumerable.Range(2, rank).Select(i => Math.Sqrt(i))];
+        double[] direction = [.. Enumerable.Range(2, _rank).Select(i => Math.Sqrt(i))];
         for (int iteration = 0; iteration < 6; iteration++)
         {
             direction = SmallMatrix.SolveShifted(shift, jacobian, direction);
-            direction = Add(new double[rank], 1 / SmallMatrix.LargestMagnitude(direction), direction);
+            direction = Add(new double[_rank], 1 / SmallMatrix.LargestMagnitude(direction), direction);
         }
 
         double kick = 1e-4 * (SmallMatrix.LargestMagnitude(unstable.State) + 1);
@@ -136,7 +136,7 @@ internal sealed class FixedPointSolver
         {
             // The second term lets a species die out, which takes its turnover with it.
             double rounding = Neutral * (terms.Turnover[i] + 1e-3 * terms.Speed * (Math.Abs(state[i]) + 1e-3));
-            if (isRead[i] && !(Math.Abs(terms.Drift[i]) <= rounding && double.IsFinite(rounding)))
+            if (_isRead[i] && !(Math.Abs(terms.Drift[i]) <= rounding && double.IsFinite(rounding)))
             {
                 return false;
             }
@@ -152,7 +152,7 @@ internal sealed class FixedPointSolver
         // The flow may run into a count of 0 and be refused again and again, or off to infinity.
         for (int iteration = 0, refusals = 0; iteration < 400 && refusals < 40; iteration++)
         {
-            var terms = field.Expand(state, time);
+            var terms = _field.Expand(state, time);
             if (IsAtRest(state, terms))
             {
                 return Refine(state, time);
@@ -173,11 +173,11 @@ internal sealed class FixedPointSolver
         return null;
     }
 
-    private double Growth(Expansion terms) => SmallMatrix.LargestGrowth(Restrict(terms.Jacobian), rank);
+    private double Growth(Expansion terms) => SmallMatrix.LargestGrowth(Restrict(terms.Jacobian), _rank);
 
     private double[]? Step(double[] state, Expansion terms, double shift)
     {
-        double[] drift = SmallMatrix.Times(basis, terms.Drift, rank);
+        double[] drift = SmallMatrix.Times(_basis, terms.Drift, _rank);
         return Move(state, 1, SmallMatrix.SolveShifted(shift, Restrict(terms.Jacobian), drift));
     }
 
@@ -186,11 +186,11 @@ internal sealed class FixedPointSolver
     {
         double[] moved = [.. state];
         double rounding = 1e-12 * (SmallMatrix.LargestMagnitude(state) + 1);
-        for (int i = 0; i < species; i++)
+        for (int i = 0; i < _species; i++)
         {
-            for (int row = 0; row < rank; row++)
+            for (int row = 0; row < _rank; row++)
             {
-                moved[i] += size * direction[row] * basis[row * species + i];
+                moved[i] += size * direction[row] * _basis[row * _species + i];
             }
 
             if (moved[i] != state[i] && !(moved[i] >= 0 && double.IsFinite(moved[i])))
@@ -209,13 +209,13 @@ internal sealed class FixedPointSolver
 
     private double[] Restrict(double[] jacobian)
     {
-        var restricted = new double[rank * rank];
-        for (int column = 0; column < rank; column++)
+        var restricted = new double[_rank * _rank];
+        for (int column = 0; column < _rank; column++)
         {
-            var image = SmallMatrix.Times(jacobian, basis.AsSpan(column * species, species), species);
-            for (int row = 0; row < rank; row++)
+            var image = SmallMatrix.Times(jacobian, _basis.AsSpan(column * _species, _species), _species);
+            for (int row = 0; row < _rank; row++)
             {
-                restricted[row * rank + column] = SmallMatrix.Dot(image, basis.AsSpan(row * species));
+                restricted[row * _rank + column] = SmallMatrix.Dot(image, _basis.AsSpan(row * _species));
             }
         }
 

@@ -9,16 +9,16 @@ namespace KzActors.Theory;
 /// </summary>
 internal sealed class GradientTape
 {
-    private readonly int species;
-    private readonly Instruction[] program;
-    private readonly int[] results;
-    private readonly double[] values;
-    private readonly double[] gradients;
+    private readonly int _species;
+    private readonly Instruction[] _program;
+    private readonly int[] _results;
+    private readonly double[] _values;
+    private readonly double[] _gradients;
 
     // The inputs come first: the site's counts, the neighbour's, the time, and the coordinates along three axes.
     public GradientTape(int species, IEnumerable<Expr> expressions)
     {
-        this.species = species;
+        _species = species;
         int width = 2 * species;
         var initial = new List<double>(new double[width + 4]);
         var readsCount = new List<bool>(initial.Select((_, slot) => slot < width));
@@ -42,11 +42,11 @@ internal sealed class GradientTape
             found.Add(slots[expression]);
         }
 
-        (program, results, values) = ([.. calls], [.. found], [.. initial]);
-        gradients = new double[values.Length * width];
+        (_program, _results, _values) = ([.. calls], [.. found], [.. initial]);
+        _gradients = new double[_values.Length * width];
         for (int input = 0; input < width; input++)
         {
-            gradients[input * width + input] = 1;
+            _gradients[input * width + input] = 1;
         }
 
         int NewSlot(double value, bool varies)
@@ -65,37 +65,37 @@ internal sealed class GradientTape
     }
 
     /// <summary>The site's position, 0 unless set.</summary>
-    public Span<double> Coordinates => values.AsSpan(2 * species + 1, 3);
+    public Span<double> Coordinates => _values.AsSpan(2 * _species + 1, 3);
 
-    public double this[int expression] => values[results[expression]];
+    public double this[int expression] => _values[_results[expression]];
 
     /// <summary>By each count at the site, then by each at the neighbour.</summary>
     public ReadOnlySpan<double> Gradient(int expression) =>
-        gradients.AsSpan(results[expression] * 2 * species, 2 * species);
+        _gradients.AsSpan(_results[expression] * 2 * _species, 2 * _species);
 
     public void Evaluate(ReadOnlySpan<double> site, ReadOnlySpan<double> neighbour, double time)
     {
-        int width = 2 * species;
-        site.CopyTo(values);
-        neighbour.CopyTo(values.AsSpan(species));
-        values[width] = time;
+        int width = 2 * _species;
+        site.CopyTo(_values);
+        neighbour.CopyTo(_values.AsSpan(_species));
+        _values[width] = time;
         Span<double> x = stackalloc double[3];
-        foreach (var (op, arguments, varying, target) in program)
+        foreach (var (op, arguments, varying, target) in _program)
         {
             for (int i = 0; i < arguments.Length; i++)
             {
-                x[i] = values[arguments[i]];
+                x[i] = _values[arguments[i]];
             }
 
-            double value = values[target] = op.Apply(x[..arguments.Length]);
+            double value = _values[target] = op.Apply(x[..arguments.Length]);
             for (int v = 0; v < varying.Length; v++)
             {
                 double slope = Slope(op, varying[v], x, value);
                 for (int j = 0, from = arguments[varying[v]] * width, to = target * width; j < width; j++)
                 {
                     // Zero wins over NaN, which a branch that is not taken may hold.
-                    double term = slope == 0 || gradients[from + j] == 0 ? 0 : slope * gradients[from + j];
-                    gradients[to + j] = v == 0 ? term : gradients[to + j] + term;
+                    double term = slope == 0 || _gradients[from + j] == 0 ? 0 : slope * _gradients[from + j];
+                    _gradients[to + j] = v == 0 ? term : _gradients[to + j] + term;
                 }
             }
         }

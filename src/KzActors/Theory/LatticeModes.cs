@@ -15,28 +15,28 @@ internal sealed class LatticeModes
 
     private static readonly ConditionalWeakTable<Lattice, LatticeModes> Known = [];
 
-    private readonly Lattice lattice;
+    private readonly Lattice _lattice;
 
     /// <summary>Each node's share of the mean of (φ − φ')² over the bonds along each axis.</summary>
-    private readonly double[][] bondWeights;
+    private readonly double[][] _bondWeights;
 
     /// <summary>For each shell the shares of a run of nodes in its mean, and the first of those nodes.</summary>
-    private readonly double[][] shellWeights;
+    private readonly double[][] _shellWeights;
 
-    private readonly int[] firstNodes;
+    private readonly int[] _firstNodes;
 
     private LatticeModes(Lattice lattice)
     {
-        (this.lattice, Shells) = (lattice, Shells.Of(lattice));
+        (_lattice, Shells) = (lattice, Shells.Of(lattice));
         double[][] axes = Eigenvalues(lattice.Periodic);
         double[] all = Combine(axes);
         Nodes = ChooseNodes(all);
         Weights = new double[Nodes.Length];
-        bondWeights = Array.ConvertAll(axes, _ => new double[Nodes.Length]);
+        _bondWeights = Array.ConvertAll(axes, _ => new double[Nodes.Length]);
         ShareAmongNodes(all, axes);
 
         // A structure factor is measured in waves, whatever the boundary.
-        (shellWeights, firstNodes) = (new double[Shells.Q.Length][], new int[Shells.Q.Length]);
+        (_shellWeights, _firstNodes) = (new double[Shells.Q.Length][], new int[Shells.Q.Length]);
         ShareAmongShells(lattice.Periodic ? all : Combine(Eigenvalues(periodic: true)));
     }
 
@@ -54,23 +54,23 @@ internal sealed class LatticeModes
     public double WallDensity(double[] spectrum)
     {
         double variance = SmallMatrix.Dot(Weights, spectrum), walls = 0;
-        for (int axis = 0; axis < lattice.Dimensions; axis++)
+        for (int axis = 0; axis < _lattice.Dimensions; axis++)
         {
-            long bonds = WallCounter.Bonds(lattice, lattice.Size[axis]);
-            double steps = bonds == 0 ? 0 : SmallMatrix.Dot(bondWeights[axis], spectrum) * lattice.Sites / bonds;
+            long bonds = WallCounter.Bonds(_lattice, _lattice.Size[axis]);
+            double steps = bonds == 0 ? 0 : SmallMatrix.Dot(_bondWeights[axis], spectrum) * _lattice.Sites / bonds;
             walls += bonds * Math.Acos(Math.Clamp(1 - steps / (2 * variance), -1, 1)) / Math.PI;
         }
 
-        return walls / WallCounter.Bonds(lattice);
+        return walls / WallCounter.Bonds(_lattice);
     }
 
     /// <summary>The spectrum in the shells that simulations are measured in.</summary>
     public double[] InShells(double[] spectrum)
     {
-        var s = new double[shellWeights.Length];
+        var s = new double[_shellWeights.Length];
         for (int shell = 0; shell < s.Length; shell++)
         {
-            s[shell] = SmallMatrix.Dot(shellWeights[shell], spectrum.AsSpan(firstNodes[shell]));
+            s[shell] = SmallMatrix.Dot(_shellWeights[shell], spectrum.AsSpan(_firstNodes[shell]));
         }
 
         return s;
@@ -101,7 +101,7 @@ internal sealed class LatticeModes
         return sums;
     });
 
-    private double[][] Eigenvalues(bool periodic) => Array.ConvertAll([.. lattice.Size], (int extent) =>
+    private double[][] Eigenvalues(bool periodic) => Array.ConvertAll([.. _lattice.Size], (int extent) =>
     {
         var values = new double[extent];
         for (int wave = 0; wave < extent; wave++)
@@ -124,8 +124,8 @@ internal sealed class LatticeModes
             for (int axis = 0, rest = mode; axis < axes.Length; rest /= axes[axis++].Length)
             {
                 double k = axes[axis][rest % axes[axis].Length];
-                bondWeights[axis][node] += k * lower;
-                bondWeights[axis][next] += k * upper;
+                _bondWeights[axis][node] += k * lower;
+                _bondWeights[axis][next] += k * upper;
             }
         }
     }
@@ -136,16 +136,17 @@ internal sealed class LatticeModes
         {
             var (node, next, share) = Locate(waves[mode]);
             int shell = Shells[mode];
-            double[] weights = shellWeights[shell] ??= new double[Nodes.Length];
+            double[] weights = _shellWeights[shell] ??= new double[Nodes.Length];
             weights[node] += (1 - share) / Shells.Modes[shell];
             weights[next] += share / Shells.Modes[shell];
         }
 
-        for (int shell = 0; shell < shellWeights.Length; shell++)
+        for (int shell = 0; shell < _shellWeights.Length; shell++)
         {
-            double[] weights = shellWeights[shell];
-            firstNodes[shell] = Array.FindIndex(weights, weight => weight > 0);
-            shellWeights[shell] = weights[firstNodes[shell]..(Array.FindLastIndex(weights, weight => weight > 0) + 1)];
+            double[] weights = _shellWeights[shell];
+            _firstNodes[shell] = Array.FindIndex(weights, weight => weight > 0);
+            int lastUsed = Array.FindLastIndex(weights, weight => weight > 0);
+            _shellWeights[shell] = weights[_firstNodes[shell]..(lastUsed + 1)];
         }
     }
 

@@ -127,27 +127,27 @@ internal static class LatticeTheory
     /// <summary>Keeps states that are at least a gap apart, which widens whenever they are too many.</summary>
     private sealed class Course(int most)
     {
-        private readonly List<NoiseState> kept = [];
-        private double gap;
+        private readonly List<NoiseState> _kept = [];
+        private double _gap;
 
         public void Add(NoiseState state)
         {
-            if (most < 4 || (kept.Count > 0 && state.Time - kept[^1].Time < gap))
+            if (most < 4 || (_kept.Count > 0 && state.Time - _kept[^1].Time < _gap))
             {
                 return;
             }
 
-            kept.Add(state);
-            if (kept.Count == most)
+            _kept.Add(state);
+            if (_kept.Count == most)
             {
-                gap = 1.5 * (state.Time - kept[0].Time) / most;
-                NoiseState[] crowded = [.. kept];
-                kept.Clear();
+                _gap = 1.5 * (state.Time - _kept[0].Time) / most;
+                NoiseState[] crowded = [.. _kept];
+                _kept.Clear();
                 Array.ForEach(crowded, Add);
             }
         }
 
         public NoiseState[] Until(NoiseState? last) =>
-            last is null ? [.. kept] : [.. kept.Where(state => state.Time < last.Time), last];
+            last is null ? [.. _kept] : [.. _kept.Where(state => state.Time < last.Time), last];
     }
 }

@@ -18,26 +18,26 @@ internal sealed class LinearNoise
     private const double Tolerance = 2e-5;
     private const int MostSteps = 20_000;
 
-    private readonly MeanField field;
-    private readonly double[] weights;
-    private readonly int n;
-    private readonly double[] k;
-    private readonly double largestK;
-    private readonly double[] ones;
-    private readonly ModeMatrices jacobian;
-    private readonly ModeMatrices inverse;
-    private readonly ModeMatrices slope;
-    private readonly ModeMatrices work;
+    private readonly MeanField _field;
+    private readonly double[] _weights;
+    private readonly int _n;
+    private readonly double[] _k;
+    private readonly double _largestK;
+    private readonly double[] _ones;
+    private readonly ModeMatrices _jacobian;
+    private readonly ModeMatrices _inverse;
+    private readonly ModeMatrices _slope;
+    private readonly ModeMatrices _work;
 
     public LinearNoise(MeanField field, LatticeModes modes)
     {
-        (this.field, weights, n) = (field, modes.Weights, field.Initial.Length);
-        k = new double[ModeMatrices.Padded(weights.Length)];
-        modes.Nodes.CopyTo(k, 0);
-        largestK = modes.Nodes[^1];
-        ones = new double[k.Length];
-        Array.Fill(ones, 1);
-        (jacobian, inverse, slope, work) = (Zero(), Zero(), Zero(), Zero());
+        (_field, _weights, _n) = (field, modes.Weights, field.Initial.Length);
+        _k = new double[ModeMatrices.Padded(_weights.Length)];
+        modes.Nodes.CopyTo(_k, 0);
+        _largestK = modes.Nodes[^1];
+        _ones = new double[_k.Length];
+        Array.Fill(_ones, 1);
+        (_jacobian, _inverse, _slope, _work) = (Zero(), Zero(), Zero(), Zero());
     }
 
     /// <summary>
@@ -46,19 +46,19 @@ internal sealed class LinearNoise
     /// </summary>
     public IEnumerable<NoiseState> Path(double end)
     {
-        var state = Measure(field.Point.Times.Start, field.Initial, Zero(), null);
+        var state = Measure(_field.Point.Times.Start, _field.Initial, Zero(), null);
         yield return state;
-        double step = field.Grid.Spacing;
+        double step = _field.Grid.Spacing;
         for (int attempt = 0; attempt < MostSteps && state.Time < end; attempt++)
         {
-            int place = field.Grid.Ceiling(state.Time);
-            step = Math.Min(step, 4 * (field.Grid[place] - field.Grid[place - 1]));
+            int place = _field.Grid.Ceiling(state.Time);
+            step = Math.Min(step, 4 * (_field.Grid[place] - _field.Grid[place - 1]));
             double time = Math.Min(state.Time + step, end);
             var next = Advance(Advance(state, (state.Time + time) / 2), time);
             double error = Difference(Advance(state, time), next) / Tolerance;
 
             // No step is short enough for a rate that jumps, but a very short one does no harm.
-            if (error <= 1 || step < 1e-9 * field.Grid.Spacing)
+            if (error <= 1 || step < 1e-9 * _field.Grid.Spacing)
             {
                 if (!double.IsFinite(error))
                 {
@@ -76,19 +76,19 @@ internal sealed class LinearNoise
     public NoiseState Advance(NoiseState from, double time)
     {
         double step = time - from.Time, middle = from.Time + step / 2;
-        var start = field.Expand(from.Mean, middle);
+        var start = _field.Expand(from.Mean, middle);
         double[] half = SmallMatrix.SolveShifted(2 / step, start.Jacobian, start.Drift);
-        double[] centre = new double[n], mean = new double[n];
-        for (int i = 0; i < n; i++)
+        double[] centre = new double[_n], mean = new double[_n];
+        for (int i = 0; i < _n; i++)
         {
             (centre[i], mean[i]) = (from.Mean[i] + half[i], from.Mean[i] + 2 * half[i]);
         }
 
-        var covariances = Propagate(from.Covariances, field.Expand(centre, middle), step);
+        var covariances = Propagate(from.Covariances, _field.Expand(centre, middle), step);
         return Measure(time, mean, covariances, from.InvalidRate ?? start.InvalidRate);
     }
 
-    private ModeMatrices Zero() => new(n, k.Length);
+    private ModeMatrices Zero() => new(_n, _k.Length);
 
     /// <summary>
     /// The midpoint rule's change Δ solves Δ/h − (JΔ + ΔJᵀ)/2 = J C + C Jᵀ + B. Smith's series for it is Σ Φᵏ X Φᵏᵀ,
@@ -97,22 +97,22 @@ internal sealed class LinearNoise
     /// </summary>
     private ModeMatrices Propagate(ModeMatrices covariances, Expansion terms, double step)
     {
-        double spread = Math.Sqrt(1 + Math.Min(step * terms.FastestRate(largestK), 1e15)), p = spread / step;
-        for (int i = 0, at = 0; i < n; i++)
+        double spread = Math.Sqrt(1 + Math.Min(step * terms.FastestRate(_largestK), 1e15)), p = spread / step;
+        for (int i = 0, at = 0; i < _n; i++)
         {
-            for (int j = 0; j < n; j++, at++)
+            for (int j = 0; j < _n; j++, at++)
             {
-                Set(jacobian[i, j], terms.Jacobian[at], -terms.Coupling[at], k);
-                Set(inverse[i, j], i == j ? p + 1 / step : 0, -1, jacobian[i, j]);
-                Set(slope[i, j], terms.Noise[at], i == j ? terms.HopNoise[i] : 0, k);
+                Set(_jacobian[i, j], terms.Jacobian[at], -terms.Coupling[at], _k);
+                Set(_inverse[i, j], i == j ? p + 1 / step : 0, -1, _jacobian[i, j]);
+                Set(_slope[i, j], terms.Noise[at], i == j ? terms.HopNoise[i] : 0, _k);
             }
         }
 
-        inverse.Invert();
-        slope.AddProduct(1, jacobian, covariances);
-        slope.AddProduct(1, covariances, jacobian, transposed: true);
+        _inverse.Invert();
+        _slope.AddProduct(1, _jacobian, covariances);
+        _slope.AddProduct(1, covariances, _jacobian, transposed: true);
         var change = Zero();
-        AddSandwich(change, 4 * p, inverse, slope);
+        AddSandwich(change, 4 * p, _inverse, _slope);
         SumSeries(change, p, (spread - 1) / (spread + 1));
         change.Add(covariances);
         return change;
@@ -122,12 +122,12 @@ internal sealed class LinearNoise
     /// <param name="radius">About the size of Φ's largest eigenvalue.</param>
     private void SumSeries(ModeMatrices sum, double p, double radius)
     {
-        var (power, square) = (jacobian, slope);
-        for (int i = 0; i < n; i++)
+        var (power, square) = (_jacobian, _slope);
+        for (int i = 0; i < _n; i++)
         {
-            for (int j = 0; j < n; j++)
+            for (int j = 0; j < _n; j++)
             {
-                Set(power[i, j], i == j ? -1 : 0, 2 * p, inverse[i, j]);
+                Set(power[i, j], i == j ? -1 : 0, 2 * p, _inverse[i, j]);
             }
         }
 
@@ -145,32 +145,32 @@ internal sealed class LinearNoise
     /// <summary>sum += factor × outer inner outerᵀ.</summary>
     private void AddSandwich(ModeMatrices sum, double factor, ModeMatrices outer, ModeMatrices inner)
     {
-        work.Clear();
-        work.AddProduct(1, outer, inner);
-        sum.AddProduct(factor, work, outer, transposed: true);
+        _work.Clear();
+        _work.AddProduct(1, outer, inner);
+        sum.AddProduct(factor, _work, outer, transposed: true);
     }
 
     /// <summary>entry = constant + factor × x.</summary>
     private void Set(Span<double> entry, double constant, double factor, ReadOnlySpan<double> x)
     {
         entry.Fill(constant);
-        ModeMatrices.MultiplyAdd(entry, entry, factor, x, ones);
+        ModeMatrices.MultiplyAdd(entry, entry, factor, x, _ones);
     }
 
     private NoiseState Measure(double time, double[] mean, ModeMatrices covariances, string? invalidRate)
     {
-        var terms = field.Expand(mean, time);
-        var spectrum = new double[k.Length];
-        for (int i = 0; i < n; i++)
+        var terms = _field.Expand(mean, time);
+        var spectrum = new double[_k.Length];
+        for (int i = 0; i < _n; i++)
         {
-            for (int j = 0; j < n; j++)
+            for (int j = 0; j < _n; j++)
             {
                 double factor = terms.PhiGradient[i] * terms.PhiGradient[j];
-                ModeMatrices.MultiplyAdd(spectrum, spectrum, factor, covariances[i, j], ones);
+                ModeMatrices.MultiplyAdd(spectrum, spectrum, factor, covariances[i, j], _ones);
             }
         }
 
-        double meanSquare = terms.Phi * terms.Phi + SmallMatrix.Dot(weights, spectrum);
+        double meanSquare = terms.Phi * terms.Phi + SmallMatrix.Dot(_weights, spectrum);
         return new NoiseState(time, mean, covariances, spectrum, terms.Phi, meanSquare, invalidRate);
     }
 
@@ -180,14 +180,14 @@ internal sealed class LinearNoise
         // An order parameter that is undefined at the start, as at empty sites, must not stall the path.
         double worst = Math.Abs(a.MeanSquare - b.MeanSquare) / (Math.Abs(b.MeanSquare) + 1e-30);
         worst = double.IsNaN(worst) ? 0 : worst;
-        for (int i = 0; i < n; i++)
+        for (int i = 0; i < _n; i++)
         {
             ReadOnlySpan<double> first = a.Covariances[i, i], second = b.Covariances[i, i];
             double variance = 0, change = 0;
-            for (int node = 0; node < weights.Length; node++)
+            for (int node = 0; node < _weights.Length; node++)
             {
-                variance += weights[node] * second[node];
-                change += weights[node] * Math.Abs(first[node] - second[node]);
+                variance += _weights[node] * second[node];
+                change += _weights[node] * Math.Abs(first[node] - second[node]);
             }
 
             worst = Math.Max(worst, change / (Math.Abs(variance) + 1e-3));

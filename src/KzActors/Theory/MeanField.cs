@@ -8,23 +8,23 @@ namespace KzActors.Theory;
 /// </summary>
 internal sealed class MeanField
 {
-    private readonly Model model;
-    private readonly int species;
-    private readonly int neighbours;
-    private readonly bool[] perNeighbour;
-    private readonly GradientTape tape;
-    private readonly GradientTape control;
+    private readonly Model _model;
+    private readonly int _species;
+    private readonly int _neighbours;
+    private readonly bool[] _perNeighbour;
+    private readonly GradientTape _tape;
+    private readonly GradientTape _control;
 
     private MeanField(Point point)
     {
-        (Point, model, species) = (point, point.Model, point.Model.Species.Length);
+        (Point, _model, _species) = (point, point.Model, point.Model.Species.Length);
         var lattice = point.Sweep.Lattice;
-        neighbours = lattice.Size.Sum(extent => extent == 1 ? 0 : extent == 2 && !lattice.Periodic ? 1 : 2);
-        perNeighbour = [.. model.Reactions.Select(reaction => reaction.ReadsNeighbour)];
-        tape = new GradientTape(species, RatesAndPhi(model));
-        control = new GradientTape(0, [model.Control ?? double.NaN]);
+        _neighbours = lattice.Size.Sum(extent => extent == 1 ? 0 : extent == 2 && !lattice.Periodic ? 1 : 2);
+        _perNeighbour = [.. _model.Reactions.Select(reaction => reaction.ReadsNeighbour)];
+        _tape = new GradientTape(_species, RatesAndPhi(_model));
+        _control = new GradientTape(0, [_model.Control ?? double.NaN]);
         Grid = new TimeGrid(point.Times);
-        StartsUniform = lattice.Sites == 1 || !model.Species.Any(each => each.Initial.Reads<Coordinate>());
+        StartsUniform = lattice.Sites == 1 || !_model.Species.Any(each => each.Initial.Reads<Coordinate>());
         Initial = MeanInitialState();
         Solver = new FixedPointSolver(this);
     }
@@ -62,8 +62,8 @@ internal sealed class MeanField
 
     public double Control(double time)
     {
-        control.Evaluate([], [], time);
-        return control[0];
+        _control.Evaluate([], [], time);
+        return _control[0];
     }
 
     /// <summary>A time at which the control has this value, within the run if there is one.</summary>
@@ -109,21 +109,21 @@ internal sealed class MeanField
 
     public Expansion Expand(double[] state, double time)
     {
-        int n = species, reactions = perNeighbour.Length;
+        int n = _species, reactions = _perNeighbour.Length;
         var terms = new Expansion(n);
-        tape.Evaluate(state, state, time);
+        _tape.Evaluate(state, state, time);
         for (int r = 0; r < reactions; r++)
         {
-            int copies = perNeighbour[r] ? neighbours : 1;
+            int copies = _perNeighbour[r] ? _neighbours : 1;
             if (copies == 0)
             {
                 continue;
             }
 
-            double rate = copies * tape[r];
-            var slopes = tape.Gradient(r);
-            terms.InvalidRate ??= rate >= 0 ? null : model.Reactions[r].Name;
-            foreach (var (i, by) in model.Reactions[r].Changes)
+            double rate = copies * _tape[r];
+            var slopes = _tape.Gradient(r);
+            terms.InvalidRate ??= rate >= 0 ? null : _model.Reactions[r].Name;
+            foreach (var (i, by) in _model.Reactions[r].Changes)
             {
                 terms.Drift[i] += by * rate;
                 terms.Turnover[i] += Math.Abs(by * rate);
@@ -135,35 +135,35 @@ internal sealed class MeanField
                     terms.Coupling[i * n + j] += by * slopes[n + j];
                 }
 
-                foreach (var other in model.Reactions[r].Changes)
+                foreach (var other in _model.Reactions[r].Changes)
                 {
                     terms.Noise[i * n + other.Species] += rate * by * other.By;
                 }
             }
         }
 
-        for (int i = 0; i < n && neighbours > 0; i++)
+        for (int i = 0; i < n && _neighbours > 0; i++)
         {
-            var slopes = tape.Gradient(reactions + i);
-            terms.HopNoise[i] = 2 * tape[reactions + i];
-            terms.InvalidRate ??= terms.HopNoise[i] >= 0 ? null : model.Species[i].Name + ".hop";
+            var slopes = _tape.Gradient(reactions + i);
+            terms.HopNoise[i] = 2 * _tape[reactions + i];
+            terms.InvalidRate ??= terms.HopNoise[i] >= 0 ? null : _model.Species[i].Name + ".hop";
             for (int j = 0; j < n; j++)
             {
                 terms.Coupling[i * n + j] += slopes[j] - slopes[n + j];
             }
         }
 
-        terms.Phi = tape[reactions + n];
-        tape.Gradient(reactions + n)[..n].CopyTo(terms.PhiGradient);
+        terms.Phi = _tape[reactions + n];
+        _tape.Gradient(reactions + n)[..n].CopyTo(terms.PhiGradient);
         return terms;
     }
 
     private double[] MeanInitialState()
     {
         var lattice = Point.Sweep.Lattice;
-        var initial = new GradientTape(0, model.Species.Select(each => each.Initial));
+        var initial = new GradientTape(0, _model.Species.Select(each => each.Initial));
         int sites = StartsUniform ? 1 : lattice.Sites;
-        var sums = new double[species];
+        var sums = new double[_species];
         for (int site = 0; site < sites; site++)
         {
             for (int axis = 0; axis < lattice.Dimensions; axis++)
@@ -172,10 +172,10 @@ internal sealed class MeanField
             }
 
             initial.Evaluate([], [], Point.Times.Start);
-            for (int i = 0; i < species; i++)
+            for (int i = 0; i < _species; i++)
             {
                 double rounded = Math.Round(initial[i], MidpointRounding.AwayFromZero);
-                sums[i] += model.Species[i].IsCount ? rounded : initial[i];
+                sums[i] += _model.Species[i].IsCount ? rounded : initial[i];
             }
         }
 

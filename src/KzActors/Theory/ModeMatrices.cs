@@ -10,18 +10,18 @@ namespace KzActors.Theory;
 /// </summary>
 internal sealed class ModeMatrices
 {
-    private readonly int n;
-    private readonly int length;
-    private readonly double[] values;
+    private readonly int _n;
+    private readonly int _length;
+    private readonly double[] _values;
 
     public ModeMatrices(int n, int modes)
     {
-        (this.n, length) = (n, Padded(modes));
-        values = new double[n * n * length];
+        (_n, _length) = (n, Padded(modes));
+        _values = new double[n * n * _length];
     }
 
     /// <summary>An entry in each mode, padded to whole vectors.</summary>
-    public Span<double> this[int row, int column] => values.AsSpan((row * n + column) * length, length);
+    public Span<double> this[int row, int column] => _values.AsSpan((row * _n + column) * _length, _length);
 
     public static int Padded(int modes) =>
         (modes + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
@@ -41,25 +41,25 @@ internal sealed class ModeMatrices
         }
     }
 
-    public void Clear() => Array.Clear(values);
+    public void Clear() => Array.Clear(_values);
 
     public void Add(ModeMatrices other)
     {
-        for (int i = 0; i < values.Length; i++)
+        for (int i = 0; i < _values.Length; i++)
         {
-            values[i] += other.values[i];
+            _values[i] += other._values[i];
         }
     }
 
     /// <summary>Adds factor × a b, or factor × a bᵀ.</summary>
     public void AddProduct(double factor, ModeMatrices a, ModeMatrices b, bool transposed = false)
     {
-        for (int i = 0; i < n; i++)
+        for (int i = 0; i < _n; i++)
         {
-            for (int j = 0; j < n; j++)
+            for (int j = 0; j < _n; j++)
             {
                 var sum = this[i, j];
-                for (int k = 0; k < n; k++)
+                for (int k = 0; k < _n; k++)
                 {
                     MultiplyAdd(sum, sum, factor, a[i, k], transposed ? b[j, k] : b[k, j]);
                 }
@@ -73,8 +73,8 @@ internal sealed class ModeMatrices
     /// </summary>
     public void Invert()
     {
-        Span<double> factors = stackalloc double[length], zeros = stackalloc double[length];
-        for (int pivot = 0; pivot < n; pivot++)
+        Span<double> factors = stackalloc double[_length], zeros = stackalloc double[_length];
+        for (int pivot = 0; pivot < _n; pivot++)
         {
             var diagonal = this[pivot, pivot];
             for (int mode = 0; mode < diagonal.Length; mode++)
@@ -82,7 +82,7 @@ internal sealed class ModeMatrices
                 diagonal[mode] = 1 / diagonal[mode];
             }
 
-            for (int j = 0; j < n; j++)
+            for (int j = 0; j < _n; j++)
             {
                 if (j != pivot)
                 {
@@ -90,10 +90,10 @@ internal sealed class ModeMatrices
                 }
             }
 
-            for (int row = 0; row < n; row++)
+            for (int row = 0; row < _n; row++)
             {
                 this[row, pivot].CopyTo(factors);
-                for (int j = 0; j < n && row != pivot; j++)
+                for (int j = 0; j < _n && row != pivot; j++)
                 {
                     MultiplyAdd(this[row, j], j == pivot ? zeros : this[row, j], -1, factors, this[pivot, j]);
                 }

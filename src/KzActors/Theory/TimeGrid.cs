@@ -10,7 +10,7 @@ internal sealed class TimeGrid(SampleTimes times)
 {
     private const int Beyond = 600;
 
-    private readonly double span = Math.Max(times.End - times.Start, times.Interval);
+    private readonly double _span = Math.Max(times.End - times.Start, times.Interval);
 
     /// <summary>The run is from step 0 to this step.</summary>
     public int Steps { get; } = Math.Clamp(times.Count, 256, 1024);
@@ -19,7 +19,7 @@ internal sealed class TimeGrid(SampleTimes times)
 
     public int Last => Steps + Beyond;
 
-    public double Spacing => span / Steps;
+    public double Spacing => _span / Steps;
 
     public double this[int step]
     {

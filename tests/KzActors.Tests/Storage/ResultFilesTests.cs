@@ -13,9 +13,9 @@ public sealed class ResultFilesTests : IDisposable
 {
     private static readonly string[] Tables = ["summary.csv", "replicas.csv", "timeseries.csv", "fits.csv"];
 
-    private readonly string directory = Directory.CreateTempSubdirectory("kz-results-").FullName;
+    private readonly string _directory = Directory.CreateTempSubdirectory("kz-results-").FullName;
 
-    public void Dispose() => Directory.Delete(directory, recursive: true);
+    public void Dispose() => Directory.Delete(_directory, recursive: true);
 
     [Theory]
     [InlineData("", "end")]
@@ -42,7 +42,7 @@ public sealed class ResultFilesTests : IDisposable
     public void Tables_have_the_documented_columns_and_round_trip_numbers()
     {
         var results = MadeUpQuench.Results(MadeUpQuench.Sweep());
-        ResultFiles.Write(directory, results);
+        ResultFiles.Write(_directory, results);
 
         Assert.Equal(
             [
@@ -66,7 +66,7 @@ public sealed class ResultFilesTests : IDisposable
         var results = MadeUpQuench.Results(MadeUpQuench.Sweep());
         results.Fail(1, "a negative rate");
         results.Add(MadeUpQuench.Observe(results.Sweep.PointAt(1), new Batch(1, 0, 2)));
-        ResultFiles.Write(directory, results);
+        ResultFiles.Write(_directory, results);
 
         Assert.Equal("0.015" + new string(',', 16), Lines("summary.csv")[2]);
         Assert.DoesNotContain(
@@ -92,7 +92,7 @@ public sealed class ResultFilesTests : IDisposable
         observer.Observe(new Snapshot(0, [[1], [2]], null));
         observer.Observe(new Snapshot(1, [[0], [2]], null));
         results.Add(observer.Result());
-        ResultFiles.Write(directory, results);
+        ResultFiles.Write(_directory, results);
 
         Assert.Equal(
             [
@@ -112,7 +112,7 @@ public sealed class ResultFilesTests : IDisposable
     {
         var sweep = MadeUpQuench.Sweep("lattice.size = [6, 4]");
         var results = MadeUpQuench.Results(sweep);
-        ResultFiles.Write(directory, results);
+        ResultFiles.Write(_directory, results);
 
         using var file = H5File.OpenRead(In("fields.h5"));
         var point = file.Group("points/2");
@@ -146,16 +146,16 @@ public sealed class ResultFilesTests : IDisposable
     {
         File.WriteAllText(In("table.csv"), "old");
         Assert.Throws<IOException>(() => CsvWriter.Write(In("table.csv"), ["new"], _ => throw new IOException()));
-        Assert.Equal(["old"], Directory.GetFiles(directory).Select(File.ReadAllText));
+        Assert.Equal(["old"], Directory.GetFiles(_directory).Select(File.ReadAllText));
     }
 
-    private string In(string name) => Path.Combine(directory, name);
+    private string In(string name) => Path.Combine(_directory, name);
 
     private string[] Lines(string name) => File.ReadAllLines(In(name));
 
     private string Digest(SweepResults results, string[] files)
     {
-        ResultFiles.Write(directory, results);
+        ResultFiles.Write(_directory, results);
         return Convert.ToHexString(SHA256.HashData([.. files.SelectMany(name => File.ReadAllBytes(In(name)))]))[..16];
     }
 }

@@ -5,8 +5,8 @@ internal sealed class Figure
 {
     public const double Width = 440;
 
-    private readonly List<Mark> marks;
-    private readonly double height;
+    private readonly List<Mark> _marks;
+    private readonly double _height;
 
     /// <param name="name">The file name without its extension. Never a user's text.</param>
     /// <param name="plots">From top to bottom.</param>
@@ -15,9 +15,9 @@ internal sealed class Figure
         (Name, Title, Caption) = (name, title, caption);
         IsEmpty = Array.TrueForAll(plots, plot => plot.IsEmpty);
         var canvas = new Canvas();
-        height = PlotStack.Draw(canvas, plots);
-        marks = canvas.Marks;
-        Svg = new SvgFile(name).Write(marks, title, Width, height);
+        _height = PlotStack.Draw(canvas, plots);
+        _marks = canvas.Marks;
+        Svg = new SvgFile(name).Write(_marks, title, Width, _height);
     }
 
     public string Name { get; }
@@ -35,7 +35,7 @@ internal sealed class Figure
     {
         string path = Path.Combine(Directory.CreateDirectory(directory).FullName, Name);
         File.WriteAllText(path + ".svg", Svg);
-        if (new PdfFile().Write(marks, Width, height) is not { } pdf)
+        if (new PdfFile().Write(_marks, Width, _height) is not { } pdf)
         {
             File.Delete(path + ".pdf");
             return false;

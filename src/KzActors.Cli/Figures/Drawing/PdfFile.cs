@@ -18,10 +18,10 @@ internal sealed class PdfFile
     private const string SymbolCodes =
         "abgdezhqiklmnxoprstufcywABGDEZHQIKLMNXOPRSTUFCYW\u00E1\u00F1\u00D6\u00B5\u00A3\u00B3\u00BC";
 
-    private readonly StringBuilder page = new();
-    private readonly List<Raster> rasters = [];
-    private readonly SortedSet<int> opacities = [];
-    private bool lacksLetter;
+    private readonly StringBuilder _page = new();
+    private readonly List<Raster> _rasters = [];
+    private readonly SortedSet<int> _opacities = [];
+    private bool _lacksLetter;
 
     /// <summary>Null if the figure has a letter that the two fonts lack.</summary>
     public byte[]? Write(List<Mark> marks, double width, double height)
@@ -49,29 +49,29 @@ internal sealed class PdfFile
         }
 
         const int FirstImage = 8;
-        var images = rasters.Select((_, index) => $"/I{index} {FirstImage + index} 0 R ");
-        var states = opacities.Select(alpha => $"/A{alpha} << /ca {Number(alpha / 255.0)} >> ");
+        var images = _rasters.Select((_, index) => $"/I{index} {FirstImage + index} 0 R ");
+        var states = _opacities.Select(alpha => $"/A{alpha} << /ca {Number(alpha / 255.0)} >> ");
         string scale = Points.ToString("0.#####", CultureInfo.InvariantCulture), top = Number(height * Points);
-        return lacksLetter ? null : Document(
+        return _lacksLetter ? null : Document(
         [
             "<< /Type /Catalog /Pages 2 0 R >>",
             "<< /Type /Pages /Kids [3 0 R] /Count 1 >>",
             $"<< /Type /Page /Parent 2 0 R /MediaBox [0 0 {Number(width * Points)} {top}] "
                 + "/Contents 4 0 R /Resources << /Font << /Upright 5 0 R /Italic 6 0 R /Symbol 7 0 R >> "
                 + $"/XObject << {string.Concat(images)}>> /ExtGState << {string.Concat(states)}>> >> >>",
-            Stream("", Raster.Deflate(Encoding.Latin1.GetBytes($"{scale} 0 0 -{scale} 0 {top} cm 1 j\n{page}"))),
+            Stream("", Raster.Deflate(Encoding.Latin1.GetBytes($"{scale} 0 0 -{scale} 0 {top} cm 1 j\n{_page}"))),
             "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica /Encoding /WinAnsiEncoding >>",
             "<< /Type /Font /Subtype /Type1 /BaseFont /Helvetica-Oblique /Encoding /WinAnsiEncoding >>",
             "<< /Type /Font /Subtype /Type1 /BaseFont /Symbol >>",
-            .. rasters.Select(Image),
+            .. _rasters.Select(Image),
         ]);
     }
 
     private void Draw(Picture picture)
     {
         var (raster, area) = picture;
-        Put($"q {Numbers(area.Width, 0, 0, -area.Height, area.Left, area.Bottom)} cm /I{rasters.Count} Do Q");
-        rasters.Add(raster);
+        Put($"q {Numbers(area.Width, 0, 0, -area.Height, area.Left, area.Bottom)} cm /I{_rasters.Count} Do Q");
+        _rasters.Add(raster);
     }
 
     private void Draw(Outline outline)
@@ -80,7 +80,7 @@ internal sealed class PdfFile
         Put("q");
         if (fill is { } colour)
         {
-            opacities.Add(colour.A);
+            _opacities.Add(colour.A);
             Put($"/A{colour.A} gs {Colour(colour)} rg");
         }
 
@@ -110,7 +110,7 @@ internal sealed class PdfFile
             foreach (char letter in run.Text)
             {
                 int symbol = SymbolLetters.IndexOf(letter, StringComparison.Ordinal);
-                lacksLetter |= symbol < 0 && letter > '\u00FF' && letter is not ('ĝ' or '−');
+                _lacksLetter |= symbol < 0 && letter > '\u00FF' && letter is not ('ĝ' or '−');
                 string font = symbol >= 0 ? "Symbol" : run.Italic ? "Italic" : "Upright";
 
                 // Helvetica has no ĝ, so a circumflex steps back over a g. Its en dash serves as the minus.
@@ -127,7 +127,7 @@ internal sealed class PdfFile
         Put("ET");
     }
 
-    private void Put(string operators) => page.Append(operators).Append('\n');
+    private void Put(string operators) => _page.Append(operators).Append('\n');
 
     private static string Numbers(params double[] values) => string.Join(' ', Array.ConvertAll(values, Number));
 

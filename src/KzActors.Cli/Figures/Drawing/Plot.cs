@@ -13,8 +13,8 @@ internal sealed class Plot(Scale x, Scale y)
 {
     public const double FontSize = 14;
 
-    private readonly PlotModel model = new() { DefaultFontSize = FontSize, Padding = new OxyThickness(0) };
-    private readonly List<Datum> drawn = [];
+    private readonly PlotModel _model = new() { DefaultFontSize = FontSize, Padding = new OxyThickness(0) };
+    private readonly List<Datum> _drawn = [];
 
     public Scale X => x;
 
@@ -33,7 +33,7 @@ internal sealed class Plot(Scale x, Scale y)
 
     public Plot? ColourBar { get; private set; }
 
-    public bool IsEmpty => drawn.Count == 0 && ColourBar is null;
+    public bool IsEmpty => _drawn.Count == 0 && ColourBar is null;
 
     public List<KeyEntry> Key { get; } = [];
 
@@ -48,19 +48,19 @@ internal sealed class Plot(Scale x, Scale y)
             Dashes = style switch { LineStyle.Solid => null, LineStyle.Dot => [1, 2], _ => [4, 2.5] },
             MinimumSegmentLength = 0.4,
         };
-        int before = drawn.Count;
+        int before = _drawn.Count;
         foreach (var datum in data)
         {
             line.Points.Add(Take(datum.X, datum.Y) ? new DataPoint(datum.X, datum.Y) : DataPoint.Undefined);
         }
 
         // A line through one point would not be seen.
-        if (drawn.Count == before + 1)
+        if (_drawn.Count == before + 1)
         {
             (line.MarkerType, line.MarkerSize, line.MarkerStroke) = (MarkerType.Cross, 4, colour);
         }
 
-        return drawn.Count == before ? this : Add(line, title, (canvas, box) => canvas.DrawLine(
+        return _drawn.Count == before ? this : Add(line, title, (canvas, box) => canvas.DrawLine(
             [new(box.Left, box.Center.Y), new(box.Right, box.Center.Y)], colour, thickness, default, line.Dashes,
             default));
     }
@@ -100,8 +100,8 @@ internal sealed class Plot(Scale x, Scale y)
         }
 
         // Every bar lies under every marker.
-        model.Series.Insert(0, bars);
-        model.Series.Insert(0, caps);
+        _model.Series.Insert(0, bars);
+        _model.Series.Insert(0, caps);
         return markers.Points.Count == 0 ? this : Add(markers, title, (canvas, box) => canvas.DrawMarker(
             box.Center, shape, null, markers.MarkerSize, markers.MarkerFill, colour, 1.2, default));
     }
@@ -177,7 +177,7 @@ internal sealed class Plot(Scale x, Scale y)
 
     public Plot Add(Annotation annotation)
     {
-        model.Annotations.Add(annotation);
+        _model.Annotations.Add(annotation);
         return this;
     }
 
@@ -187,7 +187,7 @@ internal sealed class Plot(Scale x, Scale y)
     public void ClearCorner(double width, double height)
     {
         double lowest = 1;
-        foreach (var datum in drawn.Where(datum => x.FractionOf(datum.X) >= 1 - width))
+        foreach (var datum in _drawn.Where(datum => x.FractionOf(datum.X) >= 1 - width))
         {
             lowest = Math.Min(lowest, y.FractionOf(datum.Y));
         }
@@ -203,17 +203,17 @@ internal sealed class Plot(Scale x, Scale y)
     public void Draw(Canvas canvas, OxyRect page, OxyRect area, double fontSize = FontSize, bool axisAtRight = false)
     {
         var across = x.Ticks(area.Width, ticks => Math.Max(3 * fontSize, ticks.Widest(fontSize) + 0.5 * fontSize));
-        model.Axes.Add(x.ToAxis(AxisPosition.Bottom, across, area.Width));
+        _model.Axes.Add(x.ToAxis(AxisPosition.Bottom, across, area.Width));
         var side = axisAtRight ? AxisPosition.Right : AxisPosition.Left;
-        model.Axes.Add(y.ToAxis(side, YTicks(area.Height, fontSize), area.Height + 30));
-        model.DefaultFontSize = fontSize;
-        model.PlotAreaBorderThickness = new OxyThickness(Framed ? 1 : 0);
-        model.PlotMargins = new OxyThickness(area.Left, area.Top, page.Right - area.Right, page.Bottom - area.Bottom);
-        ((IPlotModel)model).Update(updateData: true);
-        ((IPlotModel)model).Render(canvas, page);
+        _model.Axes.Add(y.ToAxis(side, YTicks(area.Height, fontSize), area.Height + 30));
+        _model.DefaultFontSize = fontSize;
+        _model.PlotAreaBorderThickness = new OxyThickness(Framed ? 1 : 0);
+        _model.PlotMargins = new OxyThickness(area.Left, area.Top, page.Right - area.Right, page.Bottom - area.Bottom);
+        ((IPlotModel)_model).Update(updateData: true);
+        ((IPlotModel)_model).Render(canvas, page);
 
         // OxyPlot would only print the error on the figure.
-        if (model.GetLastPlotException() is { } error)
+        if (_model.GetLastPlotException() is { } error)
         {
             throw new InvalidOperationException($"A plot could not be drawn: {error.Message}", error);
         }
@@ -230,13 +230,13 @@ internal sealed class Plot(Scale x, Scale y)
 
         x.Include(at);
         y.Include(value);
-        drawn.Add(new Datum(at, value));
+        _drawn.Add(new Datum(at, value));
         return true;
     }
 
     private Plot Add(Series series, string? title, Action<Canvas, OxyRect> drawSymbol)
     {
-        model.Series.Add(series);
+        _model.Series.Add(series);
         if (title is not null)
         {
             Key.Add(new KeyEntry(title, drawSymbol));
@@ -247,11 +247,11 @@ internal sealed class Plot(Scale x, Scale y)
 
     private sealed class RasterAnnotation : Annotation
     {
-        private readonly Raster raster;
+        private readonly Raster _raster;
 
-        public RasterAnnotation(Raster raster) => (this.raster, Layer) = (raster, AnnotationLayer.BelowAxes);
+        public RasterAnnotation(Raster raster) => (_raster, Layer) = (raster, AnnotationLayer.BelowAxes);
 
         public override void Render(IRenderContext rc) =>
-            ((Canvas)rc).Marks.Add(new Picture(raster, PlotModel.PlotArea));
+            ((Canvas)rc).Marks.Add(new Picture(_raster, PlotModel.PlotArea));
     }
 }

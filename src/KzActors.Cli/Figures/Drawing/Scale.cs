@@ -12,7 +12,7 @@ internal sealed class Scale(string label, bool logarithmic = false)
     /// <summary>Leaves room for margins and ticks within the range of a double.</summary>
     private const double Largest = 1e90;
 
-    private double least = double.PositiveInfinity, greatest = double.NegativeInfinity;
+    private double _least = double.PositiveInfinity, _greatest = double.NegativeInfinity;
 
     public string Label => label;
 
@@ -54,8 +54,8 @@ internal sealed class Scale(string label, bool logarithmic = false)
     {
         if (CanShow(value))
         {
-            least = Math.Min(least, Warp(value));
-            greatest = Math.Max(greatest, Warp(value));
+            _least = Math.Min(_least, Warp(value));
+            _greatest = Math.Max(_greatest, Warp(value));
         }
     }
 
@@ -86,7 +86,7 @@ internal sealed class Scale(string label, bool logarithmic = false)
 
     private (double Low, double High) Extent()
     {
-        double low = From is { } from ? Warp(from) : least, high = To is { } to ? Warp(to) : greatest;
+        double low = From is { } from ? Warp(from) : _least, high = To is { } to ? Warp(to) : _greatest;
         if (low > high)
         {
             low = high = double.IsFinite(low) ? low : double.IsFinite(high) ? high : 0;

@@ -8,8 +8,8 @@ namespace KzActors.Cli.Figures.Drawing;
 /// <summary>Writes SVG that can stand in a file or inside a page, where <paramref name="id"/> must be unique.</summary>
 internal sealed class SvgFile(string id)
 {
-    private readonly StringBuilder body = new();
-    private readonly List<string> clips = [];
+    private readonly StringBuilder _body = new();
+    private readonly List<string> _clips = [];
 
     public string Write(List<Mark> marks, string title, double width, double height)
     {
@@ -30,13 +30,13 @@ internal sealed class SvgFile(string id)
                     BeginClip(Box(box));
                     break;
                 case EndOfClip:
-                    body.Append("</g>\n");
+                    _body.Append("</g>\n");
                     break;
             }
         }
 
         string w = Number(width), h = Number(height);
-        var definitions = clips.Select((box, index) => $"<clipPath id=\"{id}-{index}\"><rect {box}/></clipPath>");
+        var definitions = _clips.Select((box, index) => $"<clipPath id=\"{id}-{index}\"><rect {box}/></clipPath>");
         return $"""
             <svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" role="img"
             width="{w}" height="{h}" viewBox="0 0 {w} {h}" stroke-linejoin="round"
@@ -44,12 +44,12 @@ internal sealed class SvgFile(string id)
             <title>{WebUtility.HtmlEncode(Lettering.WithoutMarks(title))}</title>
             <defs>{string.Concat(definitions)}</defs>
             <rect width="{w}" height="{h}" fill="#fff"/>
-            {body}</svg>
+            {_body}</svg>
 
             """;
     }
 
-    private void Draw(Picture picture) => body
+    private void Draw(Picture picture) => _body
         .Append("<image ").Append(Box(picture.Area))
         .Append(" preserveAspectRatio=\"none\" image-rendering=\"optimizeSpeed\"")
         .Append(" style=\"image-rendering:pixelated\" xlink:href=\"data:image/png;base64,")
@@ -58,27 +58,27 @@ internal sealed class SvgFile(string id)
     private void Draw(Outline outline)
     {
         var (points, closed, fill, pen) = outline;
-        body.Append("<path d=\"M");
+        _body.Append("<path d=\"M");
         for (int i = 0; i < points.Length; i++)
         {
-            body.Append(i == 0 ? "" : " ").Append(Number(points[i].X)).Append(',').Append(Number(points[i].Y));
+            _body.Append(i == 0 ? "" : " ").Append(Number(points[i].X)).Append(',').Append(Number(points[i].Y));
         }
 
-        body.Append(closed ? "Z\"" : "\"").Append(fill is { } colour ? Paint("fill", colour) : " fill=\"none\"");
+        _body.Append(closed ? "Z\"" : "\"").Append(fill is { } colour ? Paint("fill", colour) : " fill=\"none\"");
         if (pen is not null)
         {
-            body.Append(Paint("stroke", pen.Colour)).Append(Attribute("stroke-width", Number(pen.Thickness)));
-            body.Append(pen.Dashes is null ? "" : Attribute("stroke-dasharray", pen.DashLengths));
+            _body.Append(Paint("stroke", pen.Colour)).Append(Attribute("stroke-width", Number(pen.Thickness)));
+            _body.Append(pen.Dashes is null ? "" : Attribute("stroke-dasharray", pen.DashLengths));
         }
 
-        body.Append("/>\n");
+        _body.Append("/>\n");
     }
 
     private void Draw(Label label)
     {
         var (baseline, text, colour, size, degrees, anchor) = label;
         string x = Number(baseline.X), y = Number(baseline.Y);
-        body.Append("<text").Append(Attribute("x", x)).Append(Attribute("y", y))
+        _body.Append("<text").Append(Attribute("x", x)).Append(Attribute("y", y))
             .Append(Attribute("font-size", Number(size))).Append(Paint("fill", colour))
             .Append(anchor == HorizontalAlignment.Center ? " text-anchor=\"middle\"" : "")
             .Append(anchor == HorizontalAlignment.Right ? " text-anchor=\"end\"" : "")
@@ -92,21 +92,21 @@ internal sealed class SvgFile(string id)
                 + (run.Level == 0 ? "" : Attribute("font-size", Number(size * Lettering.ScriptSize)))
                 + (run.Rise == rise ? "" : Attribute("dy", Number((rise - run.Rise) * size)));
             string letters = WebUtility.HtmlEncode(run.Text);
-            body.Append(style == "" ? letters : $"<tspan{style}>{letters}</tspan>");
+            _body.Append(style == "" ? letters : $"<tspan{style}>{letters}</tspan>");
             rise = run.Rise;
         }
 
-        body.Append("</text>\n");
+        _body.Append("</text>\n");
     }
 
     private void BeginClip(string box)
     {
-        if (!clips.Contains(box))
+        if (!_clips.Contains(box))
         {
-            clips.Add(box);
+            _clips.Add(box);
         }
 
-        body.Append("<g").Append(Attribute("clip-path", $"url(#{id}-{clips.IndexOf(box)})")).Append('>');
+        _body.Append("<g").Append(Attribute("clip-path", $"url(#{id}-{_clips.IndexOf(box)})")).Append('>');
     }
 
     private static string Attribute(string name, string value) => $" {name}=\"{value}\"";
