@@ -132,7 +132,7 @@ internal sealed record Layout(ImmutableArray<int> Block, int ReplicasPerBatch, i
         long cells = (long)lattice.Sites * replicas, kept = cells * (engine.Rows.StateCount + samples + 2);
         long doubles = padded * (engine.Rows.Count + (exact ? Record.Length(kinetics.DynamicFields) : 0)) + halos
             + 2 * kept + 2 * cells * engine.Rows.StateCount
-            + (long)Survey.Readings * Math.Max(replicas, 64) * partition.Blocks;
+            + (long)Survey.Readings(kinetics.Species) * Math.Max(replicas, 64) * partition.Blocks;
         return (sizeof(double) * doubles + (long)BytesPerActor * partition.Blocks, sizeof(double) * kept);
     }
 }

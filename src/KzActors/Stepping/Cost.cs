@@ -1,4 +1,3 @@
-using KzActors.Arithmetic;
 using KzActors.Models;
 using KzActors.Stepping.Leap;
 using KzActors.Stepping.Planning;
@@ -18,25 +17,19 @@ internal static class Cost
     /// <summary>Plans a few legs along a crude mean-field path of one site that is surrounded by its like.</summary>
     public static double SecondsPerReplica(Point point)
     {
-        var (kinetics, times, survey) = (new Kinetics(point), point.Times, new Survey(1));
+        var (kinetics, times) = (new Kinetics(point), point.Times);
+        var survey = new Survey(kinetics.Species, 1);
         var planner = new LegPlanner(kinetics);
         var draws = Draw.Of(kinetics).Length;
         var length = (times.End - times.Start) / Probes;
-        var fields = new Lane[kinetics.Fields];
-        Surroundings At(double time) => new(
-            kinetics,
-            fields,
-            [.. Enumerable.Repeat(fields, kinetics.Lattice.Faces)],
-            Surroundings.OpenFaces(kinetics, 0),
-            time);
-        point.Model.Species.Select(species => At(times.Start).Value(species.Initial)).ToArray().CopyTo(fields, 0);
+        var start = Surroundings.AtStart(kinetics, site: 0);
 
         double seconds = 0;
         for (int probe = 0; probe < Probes && length > 0; probe++)
         {
-            var site = At(times.Start + (probe + 0.5) * length);
+            var site = start with { Time = times.Start + (probe + 0.5) * length };
             var readings = Gauges.ForLeaping(site, site.Time + 0.25 * length);
-            readings.Select(reading => reading.Value).ToArray().CopyTo(survey.Values, 0);
+            readings.Select(reading => reading.Value).ToArray().CopyTo(survey.Values, Survey.SparseSites);
             double before = Total(site);
             for (int step = 0; step < StepsPerProbe; step++)
             {
@@ -60,18 +53,17 @@ internal static class Cost
         return Math.Clamp(Gauges.ForExact(site, 6, n => drives[n])[0].Value / Math.Max(Total(site), 1e-200), 1, 100);
     }
 
-    private static double Total(Surroundings site) => Gauges.Flows(site).Sum(flow => Math.Abs(flow.Value));
+    private static double Total(Surroundings site) => Math.Abs(new Flows(site).Total.Value);
 
     /// <summary>Patankar's step: gains explicit and losses implicit, so that it is stable at any length.</summary>
     private static void Grow(Surroundings site, double step)
     {
-        var flows = Gauges.Flows(site);
+        // Hops cancel between like sites.
+        var flows = new Flows(site);
         for (int species = 0; species < site.Kinetics.Species; species++)
         {
-            double Flow(int sign) =>
-                sign * Gauges.Net(site.Kinetics, species, flows, c => !c.IsHop && c.ChangeOf(species) * sign > 0).Value;
-            double count = site.Own[species].Value;
-            site.Own[species] = count + step * (Flow(1) - Flow(-1)) / (1 + step * Flow(-1) / Math.Max(count, 1));
+            double count = site.Own[species].Value, loss = flows.Loss(species).Value - flows.Arrivals(species).Value;
+            site.Own[species] = count + step * flows.Drift(species).Value / (1 + step * loss / Math.Max(count, 1));
         }
     }
 }

@@ -127,7 +127,7 @@ internal sealed class Block
             }
         }
 
-        foreach (var pause in order.Outlook is null ? [] : _surveyor.Run(order.Outlook))
+        foreach (var pause in order.Outlook is null ? [] : _surveyor.Run(order))
         {
             yield return pause;
         }

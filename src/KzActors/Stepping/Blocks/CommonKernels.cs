@@ -22,6 +22,9 @@ internal sealed class CommonKernels
         Settle = Define("settle", RecordSettle);
         Measure = Define("measure", RecordMeasure);
         GaugeLeaping = Define("gauge leaping", k => Readings(k, Gauges.ForLeaping(Site(k), k.Uniform(1))));
+        GaugeHorizon = new(() => new Horizon(kinetics) is { IsNeeded: true } horizon
+            ? KernelBuilder.Compile("gauge horizon", width, 1, k => RecordHorizon(k, horizon))
+            : null);
         GaugeExact = Define(
             "gauge exact", k => Readings(k, Gauges.ForExact(Site(k), k.Uniform(1), n => k.Uniform(FirstDrive + n))));
     }
@@ -39,6 +42,9 @@ internal sealed class CommonKernels
 
     /// <summary>Uniforms: two times. Leaves the readings in scratch.</summary>
     public Lazy<Kernel> GaugeLeaping { get; }
+
+    /// <summary>Null if the model needs none. Uniforms: a window's length and its latest time.</summary>
+    public Lazy<Kernel?> GaugeHorizon { get; }
 
     /// <summary>Uniforms: a time, the margin, and the drives. Leaves the readings in scratch.</summary>
     public Lazy<Kernel> GaugeExact { get; }
@@ -88,6 +94,12 @@ internal sealed class CommonKernels
         var possible = _kinetics.Model.Species.Zip(site.Own, Kinetics.CanHold)
             .Aggregate((Mask)true, (all, each) => all & each);
         k.Collect(k.Load(_rows.Place) > 0 & !possible);
+    }
+
+    private void RecordHorizon(KernelBuilder k, Horizon horizon)
+    {
+        var site = _rows.Surroundings(k.Load, k.Load(_rows.Clock));
+        Readings(k, horizon.Readings(k, site, k.Load(_rows.Place) > 0, k.Uniform(0), k.Uniform(1)));
     }
 
     private void Readings(KernelBuilder k, Lane[] readings)

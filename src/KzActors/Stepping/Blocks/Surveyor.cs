@@ -36,13 +36,13 @@ internal sealed class Surveyor
             ? []
             : [.. Enumerable.Repeat<int[]>([.. species.Select(Rows.Field)], kinetics.Lattice.Faces)];
         _period = (ShortestPeriod + _lanes - 1) / _lanes * _lanes;
-        Readings = new double[Survey.Readings * _lanes];
-        _wide = _period == _lanes ? Readings : new double[Survey.Readings * _period];
+        Readings = new double[Survey.Readings(kinetics.Species) * _lanes];
+        _wide = _period == _lanes ? Readings : new double[Survey.Readings(kinetics.Species) * _period];
     }
 
     public double[] Readings { get; }
 
-    public IEnumerable<Pause> Run(Window outlook)
+    public IEnumerable<Pause> Run(Order order)
     {
         if (_shared.Length > 0)
         {
@@ -55,19 +55,25 @@ internal sealed class Surveyor
             _links.Absorb(_shared);
         }
 
-        Read(outlook);
+        Read(order.Outlook!, order.Arrivals);
     }
 
-    private void Read(Window outlook)
+    private void Read(Window outlook, double[] times)
     {
         var common = _cells.Engine.Common;
         Array.Clear(_wide);
         if (_forLeaping)
         {
-            Gauge(common.GaugeLeaping.Value, 0, outlook.Start, outlook.Latest);
+            Gauge(common.GaugeLeaping.Value, Survey.SparseSites, outlook.Start, outlook.Latest);
             if (_cells.Engine.Kinetics.Drives.Count > 0)
             {
-                Gauge(common.GaugeLeaping.Value, 0, outlook.Latest, outlook.Start);
+                Gauge(common.GaugeLeaping.Value, Survey.SparseSites, outlook.Latest, outlook.Start);
+            }
+
+            if (common.GaugeHorizon.Value is { } horizon)
+            {
+                _cells.Geometry.Interior.Tile(_cells[_cells.Rows.Clock], times);
+                Gauge(horizon, Survey.Stiffness, outlook.Length, outlook.Latest);
             }
         }
 
@@ -87,9 +93,9 @@ internal sealed class Surveyor
         }
     }
 
-    private unsafe void Gauge(Kernel kernel, int firstReading, double time, double second)
+    private unsafe void Gauge(Kernel kernel, int firstReading, double firstUniform, double secondUniform)
     {
-        (_cells.Uniforms[0], _cells.Uniforms[1]) = (time, second);
+        (_cells.Uniforms[0], _cells.Uniforms[1]) = (firstUniform, secondUniform);
         var scratch = Scratch.With(kernel.ScratchSlots);
         for (int first = _cells.First; first < _cells.End; first += Kernel.Chunk)
         {

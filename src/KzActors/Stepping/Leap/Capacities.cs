@@ -43,11 +43,7 @@ internal sealed class Capacities
     /// </summary>
     public Expr RateOf(Term term) => _rates[term];
 
-    private static List<Expr> Factors(Term term) => term.Rate switch
-    {
-        Call { Operator: Operator.If, Arguments: [_, var then, Constant { Value: 0 }] } => then.Quotient().Factors,
-        var rate => rate.Quotient().Factors,
-    };
+    private static List<Expr> Factors(Term term) => term.Core.Quotient().Factors;
 
     private static IEnumerable<LinearForm> Forms(Term term, bool atNeighbour) =>
         Factors(term).Select(factor => LinearForm.Of(factor, atNeighbour))

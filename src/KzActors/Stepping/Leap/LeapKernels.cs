@@ -60,7 +60,7 @@ internal sealed class LeapKernels
         var means = new Lane[rates.Length];
         for (int channel = 0; channel < rates.Length; channel++)
         {
-            var rate = Select(step > 0, rates[channel], 0);
+            var rate = Select(step > 0, Max(rates[channel], 0), 0);
             means[channel] = Max(Fma(stage, rate - k.Load(_rows.Prior(channel)), rate), 0) * (0.5 * step);
             k.Store(_rows.Prior(channel), rate);
         }

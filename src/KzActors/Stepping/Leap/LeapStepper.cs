@@ -1,4 +1,5 @@
 using KzActors.Arithmetic;
+using KzActors.Models;
 using KzActors.Stepping.Blocks;
 using KzActors.Stepping.Planning;
 using KzActors.Stepping.Rates;
@@ -44,16 +45,9 @@ internal sealed class LeapStepper
 
             for (int stage = 0; stage < 2; stage++)
             {
-                if (_seen.Length > 0)
+                for (Show(); !HaveSeen();)
                 {
-                    Show();
-                    _links.Share(_shown);
-                    while (!_links.Await(_links.Open))
-                    {
-                        yield return Pause.ForNeighbours;
-                    }
-
-                    _links.Absorb(_shown);
+                    yield return Pause.ForNeighbours;
                 }
 
                 Fire(stretch, step, stage);
@@ -80,6 +74,16 @@ internal sealed class LeapStepper
                 yield return Pause.ForOthers;
             }
         }
+
+        if (stretch.Landing is { } landing && _kinetics.Point.Sweep.Method == Method.Auto)
+        {
+            for (Show(); !HaveSeen();)
+            {
+                yield return Pause.ForNeighbours;
+            }
+
+            Land(stretch, landing);
+        }
     }
 
     private void Show()
@@ -88,6 +92,42 @@ internal sealed class LeapStepper
         {
             _cells[Rows.Field(_seen[n])][_cells.First.._cells.End].CopyTo(_cells[_shown[0][n]][_cells.First..]);
         }
+
+        if (_seen.Length > 0)
+        {
+            _links.Share(_shown);
+        }
+    }
+
+    /// <summary>Takes in what the neighbours show, once it has come.</summary>
+    private bool HaveSeen()
+    {
+        if (_seen.Length == 0 || !_links.Await(_links.Open))
+        {
+            return _seen.Length == 0;
+        }
+
+        _links.Absorb(_shown);
+        return true;
+    }
+
+    /// <summary>Undoes the last stage's overshoots, which an exact leg would take for a fault of the model.</summary>
+    private void Land(Stretch stretch, double[] landing)
+    {
+        _cells.Geometry.Interior.Tile(_cells[_cells.Rows.Step], landing);
+        _cells.Geometry.Interior.Tile(_cells[_cells.Rows.Clock], stretch.Arrival);
+        (_cells.Uniforms[0], _cells.Uniforms[1], _cells.Uniforms[2]) = (0, stretch.Slice.Window.Latest, 0);
+        _cells.Run(_kernels.Means, (cell, _) => Overshoot.Undo(_cells, cell, SiteAt(cell)));
+    }
+
+    /// <summary>As the last run of <see cref="LeapKernels.Means"/> saw it.</summary>
+    private Surroundings SiteAt(int cell)
+    {
+        var (step, clock) = (_cells[_cells.Rows.Step][cell], _cells[_cells.Rows.Clock][cell]);
+        return _cells.Rows.Surroundings(
+            (row, face) => _cells[row][face < 0 ? cell : cell + _cells.Geometry.Offsets[face]],
+            Math.Min(Math.FusedMultiplyAdd(_cells.Uniforms[0], step, clock), _cells.Uniforms[1]),
+            inStage: true);
     }
 
     private unsafe void Fire(Stretch stretch, int step, int stage)
@@ -128,12 +168,12 @@ internal sealed class LeapStepper
         var moment = MomentOf(stretch, step, 0.5 * stage, cell);
         if (_cells.Matters(cell, moment))
         {
-            double time = Math.FusedMultiplyAdd(
-                step + 0.5 * stage, _cells[_cells.Rows.Step][cell], _cells[_cells.Rows.Clock][cell]);
-            var site = _cells.Rows.Surroundings(
-                (row, face) => _cells[row][face < 0 ? cell : cell + _cells.Geometry.Offsets[face]],
-                Math.Min(time, stretch.Slice.Window.Latest),
-                inStage: true);
+            var site = SiteAt(cell);
+            if (site.Time.Value > _kinetics.Point.Times.Start && Overshoot.Undo(_cells, cell, site))
+            {
+                return;
+            }
+
             string? diagnosis = Propensities.Diagnose(site, _kernels.Capacities.RateOf);
             _cells.Raise(cell, moment, diagnosis ?? "the sum of the rates is infinite");
         }

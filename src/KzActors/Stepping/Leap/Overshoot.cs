@@ -1,5 +1,7 @@
 using KzActors.Arithmetic;
+using KzActors.Models;
 using KzActors.Stepping.Blocks;
+using KzActors.Stepping.Rates;
 
 namespace KzActors.Stepping.Leap;
 
@@ -10,6 +12,45 @@ namespace KzActors.Stepping.Leap;
 /// </summary>
 internal static unsafe class Overshoot
 {
+    private const int MostUndone = 16;
+
+    /// <summary>
+    /// Takes back the last few firings of a reaction that has leapt past a state where its own rate is zero, as one
+    /// with the rate A·log(K / A) can. Returns false, and changes nothing, if exact simulation could pass there too.
+    /// </summary>
+    /// <param name="site">The cell's state as numbers, in which a rate is impossible.</param>
+    public static bool Undo(Cells cells, int cell, Surroundings site)
+    {
+        var kinetics = site.Kinetics;
+        double tolerance = Propensities.Tolerance(kinetics);
+        bool IsSound(Surroundings state) => Propensities.Diagnose(state, cells.Engine.Leap.Capacities.RateOf) is null;
+        foreach (var (index, channel) in kinetics.Channels.Index().Where(each => !each.Item.IsHop))
+        {
+            var sound = Enumerable.Range(1, MostUndone).Select(firings => After(site, channel.Changes, -firings))
+                .TakeWhile(state => channel.Changes.All(change => state.Own[change.Species].Value >= 0))
+                .FirstOrDefault(IsSound);
+            if (sound is null || Propensities.In(sound).Rates is var rates && rates[index].Value > tolerance)
+            {
+                continue;
+            }
+
+            var ways = kinetics.Channels.Where((_, n) => rates[n].Value > tolerance).Select(way => way.Changes)
+                .Concat(kinetics.Hopping.Select(species => ImmutableArray.Create(new Change(species, 1))));
+            if (ways.All(changes => IsSound(After(sound, changes, 1))))
+            {
+                foreach (var change in channel.Changes)
+                {
+                    cells[Rows.Field(change.Species)][cell] = sound.Own[change.Species].Value;
+                }
+
+                cells.Effort.Overshoots++;
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <param name="counts">The cell's first draw in scratch.</param>
     public static void Resolve(Cells cells, int cell, double* counts)
     {
@@ -52,5 +93,16 @@ internal static unsafe class Overshoot
 
             cells.Effort.Overshoots += count < drawn ? 1 : 0;
         }
+    }
+
+    private static Surroundings After(Surroundings site, ImmutableArray<Change> changes, double firings)
+    {
+        Lane[] own = [.. site.Own];
+        foreach (var (species, by) in changes)
+        {
+            own[species] += firings * by;
+        }
+
+        return site with { Own = own };
     }
 }

@@ -1,5 +1,6 @@
 using KzActors.Arithmetic;
 using KzActors.Expressions;
+using KzActors.Stepping.Leap;
 using KzActors.Stepping.Rates;
 using static KzActors.Arithmetic.Lane;
 
@@ -21,72 +22,78 @@ internal static class Gauges
     private const double RelativeBend = 1.2e-3;
     private const double NoiseBend = 0.18;
 
-    private const double SmallPopulation = 20;
+    /// <summary>Noise may move a count by this fraction of itself in a step, and by the second in a leg.</summary>
+    private const double NoiseInAStep = 0.12, NoiseInALeg = 0.25;
 
-    // Triggers are looked at once a step, so a step moves what they watch by this fraction at most, or by this many
-    // particles.
-    private const double WatchedShare = 0.002;
-    private const double WatchedParticles = 0.3;
+    /// <summary>Its mean drift may move it by this fraction in a leg, and by half of that in a step.</summary>
+    private const double DriftInALeg = 0.5;
 
-    /// <summary>The readings up to <see cref="Survey.Bounds"/>.</summary>
+    /// <summary>The readings from <see cref="Survey.SparseSites"/> on.</summary>
     /// <param name="other">A second time, from which the rates' own change is taken.</param>
     public static Lane[] ForLeaping(Surroundings site, Lane other)
     {
-        var kinetics = site.Kinetics;
-        var changes = kinetics.Channels.SelectMany(channel => channel.Changes);
-        int[] moving = [.. changes.Select(change => change.Species).Distinct().Order()];
-        var flows = Flows(site);
-        var later = Flows(site with { Time = other });
-        var drift = moving.ToDictionary(s => s, s => Net(kinetics, s, flows) + Arrivals(site, s));
-        var bend = moving.ToDictionary(
-            s => s, s => Net(kinetics, s, Difference(later, flows)) * (1 / (other - site.Time)));
+        var (kinetics, flows) = (site.Kinetics, new Flows(site));
+        var change = new Flows(site with { Time = other }) - flows;
+        var bend = kinetics.Moving.ToDictionary(s => s, s => Flows.Scale(change.Net(s), 1 / (other - site.Time)));
         var coupling = new Dictionary<(int Of, int On), Lane>();
-        Lane turnover = 0, doubling = 0, stiffness = 0;
-        foreach (int on in moving.Where(kinetics.Read.Contains))
+        var populations = new Lane[2 * kinetics.Species];
+        Lane stiffness = 0, drift = 0, turnover = 0;
+        void Restrain(Lane count, Lane speed, Lane spread)
         {
-            var x = site.Own[on];
-            var nudge = Max(x * 1e-6, 1);
-            Lane[] Nudged(Lane[] fields) => [.. fields.Select((value, field) => field == on ? value + nudge : value)];
-            var raised = Flows(site with { Own = Nudged(site.Own) });
-            var own = Difference(raised, flows);
-            var across = kinetics.Seen.Contains(on)
-                ? Difference(Flows(site with { Across = [.. site.Across.Select(Nudged)] }), flows)
-                : [];
-            foreach (int of in moving)
-            {
-                Lane Size(Lane[] change) =>
-                    Abs(Net(kinetics, of, change))
-                    + Scale(Abs(Net(kinetics, of, change, channel => channel.IsHop)), TypicalWave - 1);
-                coupling[(of, on)] = Scale(Size(own) + Size(across), 1 / nudge);
-                bend[of] += Scale(Net(kinetics, of, own), drift[on] / nudge);
-            }
-
-            var loss = -Net(kinetics, on, raised, channel => channel.ChangeOf(on) < 0);
-            var gain = Net(kinetics, on, flows, channel => channel.ChangeOf(on) > 0) + Arrivals(site, on);
-            turnover = Max(turnover, Select(x < SmallPopulation & x + gain > 0, Finite(loss / (x + nudge)), 0));
-            doubling = Max(doubling, Finite(Abs(drift[on]) / (x + SmallPopulation)));
+            var (size, half) = (count + Survey.SmallPopulation, count + Survey.SmallPopulation / 2);
+            var carried = Finite(Abs(speed) / (DriftInALeg * size));
+            drift = Max(drift, Max(carried, Finite(spread / (NoiseInALeg * NoiseInALeg * size * size))));
+            stiffness = Max(stiffness, Max(2 * carried, Finite(spread / (NoiseInAStep * NoiseInAStep * half * half))));
         }
 
-        foreach (int s in moving)
+        foreach (int on in kinetics.Moving.Intersect(kinetics.Read))
+        {
+            // Slopes are taken over the largest burst, so that the step also suits the state one firing away.
+            var x = site.Own[on];
+            var nudge = Max(x * 1e-6, Math.Max(1, kinetics.Channels.Max(channel => channel.ChangeOf(on))));
+            Lane[] Nudged(Lane[] fields) => [.. fields.Select((value, field) => field == on ? value + nudge : value)];
+            var raised = new Flows(site with { Own = Nudged(site.Own) });
+            var own = raised - flows;
+            var across = new Flows(site with { Across = [.. site.Across.Select(Nudged)] }) - flows;
+            foreach (int of in kinetics.Moving)
+            {
+                coupling[(of, on)] = Flows.Scale(Size(own, of) + Size(across, of), 1 / nudge);
+                bend[of] += Flows.Scale(own.Net(of), flows.Drift(on) / nudge);
+            }
+
+            var sparse = x < Survey.SmallPopulation & x + flows.Gain(on) + flows.Arrivals(on) > 0;
+            populations[2 * on] = x;
+            populations[2 * on + 1] = Select(sparse, Finite(raised.Loss(on) / (x + nudge)), 0);
+            turnover = Max(turnover, populations[2 * on + 1]);
+            Restrain(x, flows.Drift(on), flows.Spread(on, x + Survey.SmallPopulation / 2));
+        }
+
+        foreach (var form in new Capacities(kinetics).OfChannel.SelectMany(forms => forms))
+        {
+            // Room is a population too, counted in particles.
+            var room = form.Times(1 / form.Slopes.Values.Max(Math.Abs));
+            var free = room.Slopes.Aggregate((Lane)room.Offset, (sum, slope) => sum + slope.Value * site.Own[slope.Key]);
+            var spread = flows.Sum(channel => Math.Min(Math.Abs(Capacities.Use(room, channel)), 1));
+            Restrain(Max(free, 0), flows.Sum(channel => Capacities.Use(room, channel)), spread);
+        }
+
+        foreach (int s in kinetics.Moving)
         {
             // Gershgorin's bound, on the Jacobian rescaled so that units do not matter.
             Lane Coupling(int of, int on) => coupling.GetValueOrDefault((of, on));
-            Lane Mutual(int r) => Coupling(s, r).Is(0) ? 0 : Sqrt(Scale(Coupling(r, s), Coupling(s, r)));
-            var fastest = moving.Aggregate((Lane)0, (sum, r) => sum + (r == s ? Coupling(s, s) : Mutual(r)));
+            Lane Mutual(int r) => Sqrt(Flows.Scale(Coupling(r, s), Coupling(s, r)));
+            var fastest = kinetics.Moving.Aggregate((Lane)0, (sum, r) => sum + (r == s ? Coupling(s, s) : Mutual(r)));
             var x = site.Own[s];
             var curved = Sqrt(Abs(bend[s]) / Fma(NoiseBend, Sqrt(x + 1), RelativeBend * x));
             stiffness = Max(stiffness, Max(Finite(fastest * (1 / RelaxationLimit)), Finite(curved)));
-            if (kinetics.Watched.Contains(s))
+            if (kinetics.Read.Contains(s))
             {
-                var allowed = Max(WatchedShare * x, WatchedParticles);
-                var spread = flows.Zip(kinetics.Channels).Aggregate(Arrivals(site, s), (sum, flow) =>
-                    sum + Scale((double)flow.Second.ChangeOf(s) * flow.Second.ChangeOf(s), flow.First));
-                stiffness = Max(stiffness, Finite(Max(Abs(drift[s]), spread / allowed) / allowed));
+                // A count may also get far by gathering speed.
+                drift = Max(drift, Finite(Sqrt(Abs(bend[s]) / (DriftInALeg * (x + Survey.SmallPopulation)))));
             }
         }
 
-        var totalFlow = flows.Aggregate((Lane)0, (a, b) => a + b);
-        return [(turnover > 0).Number, (totalFlow > 0).Number, stiffness, turnover, doubling];
+        return [(turnover > 0).Number, (flows.Total > 0).Number, stiffness, drift, .. populations];
     }
 
     /// <summary>The bound on the site's clock, and on the rate at which it disturbs any one neighbour.</summary>
@@ -108,36 +115,12 @@ internal static class Gauges
         return [Min(clock, Interval.Huge), Min(disturbance, Interval.Huge)];
     }
 
-    /// <summary>Each channel's rate, summed over the neighbours.</summary>
-    public static Lane[] Flows(Surroundings site)
+    /// <summary>How much a change of the flows matters to a species.</summary>
+    private static Lane Size(Flows change, int species)
     {
-        var neighbours = site.Open.Aggregate((Lane)0, (sum, open) => sum + open.Number);
-        return
-        [
-            .. site.Kinetics.Channels.Select(channel => (channel.HopsAnywhere ? neighbours : 1) * channel.Terms
-                .SelectMany(
-                    term => site.FacesOf(channel, term), (term, face) => site.IfOpen(face, site.Value(term.Rate, face)))
-                .Aggregate((a, b) => a + b)),
-        ];
+        var hops = change.Sum(channel => channel.IsHop ? channel.ChangeOf(species) : 0);
+        return Abs(change.Net(species)) + Flows.Scale(Abs(hops), TypicalWave - 1);
     }
-
-    /// <summary>The rate of change of a species that the flows cause at their own site.</summary>
-    public static Lane Net(Kinetics kinetics, int species, Lane[] flows, Func<Channel, bool>? which = null) =>
-        flows.Zip(kinetics.Channels)
-            .Where(flow => flow.Second.ChangeOf(species) != 0 && which?.Invoke(flow.Second) != false)
-            .Aggregate((Lane)0, (sum, flow) => sum + flow.First * flow.Second.ChangeOf(species));
-
-    private static Lane Arrivals(Surroundings site, int species) =>
-        site.Kinetics.Channels.FirstOrDefault(channel => channel.IsHop && channel.Species == species) is { } hop
-            ? site.Across.Index().Aggregate((Lane)0, (sum, from) =>
-                sum + site.IfOpen(
-                    from.Index, (site with { Own = from.Item, Across = [site.Own] }).Value(hop.Terms[0].Rate, 0)))
-            : 0;
-
-    // Known zeros are kept known, so that the Jacobian of a large model stays sparse.
-    private static Lane[] Difference(Lane[] a, Lane[] b) => [.. a.Zip(b, (x, y) => x.Equals(y) ? 0 : x - y)];
-
-    private static Lane Scale(Lane x, Lane by) => x.Is(0) ? 0 : x * by;
 
     /// <summary>
     /// A nudged state may lie outside the model's range. A rate that is really undefined stops the first step.

@@ -18,10 +18,13 @@ internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
 {
     private const int MostSteps = 32;
 
-    /// <summary>A leap removes at most this fraction of a small population...</summary>
-    private const double TurnoverLimit = 0.05;
+    /// <summary>
+    /// The fraction of a small population that one leap may remove: if the species is rare at every site, if small
+    /// populations are common, and if they are the exception.
+    /// </summary>
+    private const double RareTurnover = 0.01, CommonTurnover = 0.05, OddTurnover = 0.25;
 
-    /// <summary>...if more than this fraction of the active sites have one.</summary>
+    /// <summary>Small populations are common if more than this fraction of the active sites have one.</summary>
     private const double SparseShare = 0.05;
 
     /// <summary>The chance of an escape in a leg that margins and floors aim at.</summary>
@@ -39,10 +42,16 @@ internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
 
     public double Step(Survey survey, int lane)
     {
-        bool sparse = survey[Survey.SparseSites, lane] > SparseShare * survey[Survey.ActiveSites, lane];
-        double rate = Math.Max(
-            survey[Survey.Stiffness, lane], sparse ? survey[Survey.Turnover, lane] / TurnoverLimit : 0);
-        return kinetics.Point.LeapStep ?? 1 / Math.Max(rate, survey[Survey.Drift, lane]);
+        double active = survey[Survey.ActiveSites, lane];
+        double limit = survey[Survey.SparseSites, lane] > SparseShare * active ? CommonTurnover : OddTurnover;
+        double rate = active > 0 || kinetics.Drives.Count > 0 ? survey[Survey.Stiffness, lane] : 0;
+        for (int reading = Survey.Populations; reading < Survey.Readings(kinetics.Species); reading += 2)
+        {
+            bool isRare = survey[reading, lane] < Survey.SmallPopulation;
+            rate = Math.Max(rate, survey[reading + 1, lane] / (isRare ? RareTurnover : limit));
+        }
+
+        return kinetics.Point.LeapStep ?? 1 / rate;
     }
 
     /// <summary>
@@ -146,8 +155,10 @@ internal sealed class LegPlanner(Kinetics kinetics, Tuning? tuning = null)
         double disturbance = caution * Math.Max(survey[Survey.Bounds + 1, lane], 0.5 * survey[Survey.Bounds + 3, lane]);
         var floors = Floors(BoundAt(1) * length);
 
-        // With no margin every disturbance is an escape. That is the last resort, for a rate with a pole close by.
-        double least = BoundAt(0) + CostOfAnEscape * Math.Min(disturbance, 1e3 * BoundAt(0));
+        // With no margin every disturbance is an escape. That suits a rate with a pole close by, and a lattice where
+        // nothing can move until a rare event has happened.
+        double mostEscapes = BoundAt(0) * (survey[Survey.Bounds + 1, lane] > 0 ? 1e3 : 1);
+        double least = BoundAt(0) + CostOfAnEscape * Math.Min(disturbance, mostEscapes);
         (int, double, double) best = (0, 0, BoundAt(0));
         for (int m = 1, probe = 1; m < floors.Length; probe += m++ == margins[probe] ? 1 : 0)
         {

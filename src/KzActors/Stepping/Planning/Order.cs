@@ -54,6 +54,10 @@ internal sealed record Order(
                 .Where(stretch => stretch.IsUsed),
         ];
 
+    /// <summary>For each lane, the model time at the end of its leg.</summary>
+    [IgnoreMember]
+    public double[] Arrivals { get; } = [.. Legs.Select(leg => Epoch.TimeOf(leg.To))];
+
     [IgnoreMember]
     public bool Rewinds { get; } = Array.Exists(Legs, leg => leg.Rewind);
 }
@@ -92,6 +96,11 @@ internal sealed class Stretch
                 (HasExact, Stop[lane]) = (true, to);
             }
 
+            if (leg.Gait == Gait.Leap && !(leg.To > new Moment(slice + 1, 0)))
+            {
+                (Landing ??= new double[lanes])[lane] = 1;
+            }
+
             int count = leg.Gait == Gait.Leap ? (int)StepsFor(to - From[lane], leg.Step) : 0;
             for (int step = 0; step < count; step++)
             {
@@ -128,6 +137,9 @@ internal sealed class Stretch
 
     /// <summary>1 or 0.</summary>
     public double[] Moving { get; }
+
+    /// <summary>1 where a leaping leg ends. Null if none does.</summary>
+    public double[]? Landing { get; }
 
     /// <summary>The model time at which the lane sets out.</summary>
     public double[] Departure { get; }

@@ -43,8 +43,8 @@ internal sealed class Pilot
         _firstReplica = firstReplica;
         _timeline = new Timeline(kinetics);
         _planner = new LegPlanner(kinetics, tuning);
-        _known = new(lanes);
-        _gathered = new(lanes);
+        _known = new(kinetics.Species, lanes);
+        _gathered = new(kinetics.Species, lanes);
         _alarms = new Alarm?[lanes];
         _retired = new bool[lanes];
         _astray = new bool[lanes];

@@ -28,6 +28,7 @@ internal sealed class Timeline
     /// accuracy, and for exact simulation only of how many candidates are rejected.
     /// </summary>
     private readonly double _bend;
+    private readonly double _longest;
     private readonly Drives _drives;
     private readonly SampleTimes _times;
     private readonly (double Swing, double Small)[] _scales;
@@ -37,6 +38,7 @@ internal sealed class Timeline
     {
         (_drives, _times) = (kinetics.Drives, kinetics.Point.Times);
         _bend = kinetics.Point.Sweep.Method == Method.Exact ? 0.1 : 0.005;
+        _longest = Sharpness.LongestSlice(kinetics);
         _scales = [.. Enumerable.Range(0, _drives.Count).Select(ScaleOf)];
         SlicesPerEpoch = SlicesFor(kinetics.Lattice.Sites);
     }
@@ -158,6 +160,11 @@ internal sealed class Timeline
 
     private bool IsStraight(double start, double end)
     {
+        if (end - start > _longest)
+        {
+            return false;
+        }
+
         end = Math.BitDecrement(end);
         for (int drive = 0; drive < _scales.Length; drive++)
         {

@@ -26,6 +26,10 @@ internal sealed class Term(string name, Expr rate)
 
     public Expr Rate { get; } = rate;
 
+    /// <summary>The rate where it is not switched off, if it has the form if(test, rate, 0).</summary>
+    public Expr Core { get; } =
+        rate is Call { Operator: Operator.If, Arguments: [_, var then, Constant { Value: 0 }] } ? then : rate;
+
     public Enclosure Enclosure { get; } = new(rate);
 
     public bool ReadsNeighbour { get; } =

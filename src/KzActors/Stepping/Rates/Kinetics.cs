@@ -24,6 +24,7 @@ internal sealed class Kinetics
         Count[] counts = [.. rates.SelectMany(rate => rate.Nodes().OfType<Count>())];
         Read = [.. counts.Select(count => count.Species)];
         Seen = [.. counts.Where(count => count.AtNeighbour).Select(count => count.Species)];
+        Moving = [.. channels.SelectMany(channel => channel.Changes).Select(change => change.Species)];
         Hopping = [.. channels.Where(channel => channel.IsHop).Select(channel => channel.Species)];
         ReadsNeighbours = channels.Any(channel => channel.Terms.Any(term => term.ReadsNeighbour));
         Channels = [.. channels.OrderBy(channel => !Disturbs(channel))];
@@ -59,6 +60,9 @@ internal sealed class Kinetics
 
     /// <summary>Species that a rate reads at a neighbour.</summary>
     public ImmutableSortedSet<int> Seen { get; }
+
+    /// <summary>Species that a channel changes.</summary>
+    public ImmutableSortedSet<int> Moving { get; }
 
     public ImmutableSortedSet<int> Hopping { get; }
 

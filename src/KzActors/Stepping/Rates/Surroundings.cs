@@ -9,6 +9,21 @@ namespace KzActors.Stepping.Rates;
 /// <param name="Open">For each face, whether there is a neighbour.</param>
 internal sealed record Surroundings(Kinetics Kinetics, Lane[] Own, Lane[][] Across, Mask[] Open, Lane Time)
 {
+    /// <summary>A site's initial state as numbers, with neighbours like itself.</summary>
+    public static Surroundings AtStart(Kinetics kinetics, int site)
+    {
+        var fields = new Lane[kinetics.Fields];
+        for (int field = kinetics.StateFields; field < fields.Length; field++)
+        {
+            fields[field] = kinetics.Lattice.Coordinate(site, field - kinetics.StateFields);
+        }
+
+        Lane[][] across = [.. Enumerable.Repeat(fields, kinetics.Lattice.Faces)];
+        var start = new Surroundings(kinetics, fields, across, OpenFaces(kinetics, 0), kinetics.Point.Times.Start);
+        kinetics.Model.Species.Select(species => start.Value(species.Initial)).ToArray().CopyTo(fields, 0);
+        return start;
+    }
+
     /// <param name="walls">Bit n is set where face n lies on a closed boundary.</param>
     public static Mask[] OpenFaces(Kinetics kinetics, Lane walls) =>
     [
