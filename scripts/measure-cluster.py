@@ -167,9 +167,10 @@ def idle():
 
 def busy():
     """The coordinator's processor time while it takes 12 results or checkpoints, after 8 to warm up."""
+    fast_quench = "sweep.mu = [0.05]\ntime { start = -5, end = 20, sample = 0.25 }\n"
     for name, words, sweep in (
-            ("result", "Finished ", paper_sized(128_000)),
-            ("checkpoint", "Checkpoint of", two_long_batches(2000) + "checkpoint.every = 100ms\n")):
+            ("result", "Finished ", paper_sized(128_000) + fast_quench),
+            ("checkpoint", "Checkpoint of", paper_sized(128_000) + "checkpoint.every = 100ms\n")):
         coordinator, out = start_run(sweep, "--local-workers", 2, "--threads", 1)
         marks = []
         for count in (8, 20):
@@ -192,5 +193,6 @@ if __name__ == "__main__":
     measures = {"ratios": ratios, "soak": soak, "idle": idle, "busy": busy}
     if len(sys.argv) < 2 or sys.argv[1] not in measures:
         sys.exit(__doc__)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
     subprocess.run([KZ, "--version"], check=True)
     measures[sys.argv[1]](*sys.argv[2:])

@@ -51,6 +51,9 @@ internal sealed class Worker(WorkerSettings settings)
             }
 
             settings.Log.Information("Lost the coordinator: {Cause}.", parting.Trouble);
+
+            // The worker is about to offer all its memory again, and its old lattices still fill it.
+            GC.Collect();
             await Task.Delay(FirstPause, leave);
         }
     }
