@@ -89,7 +89,7 @@ internal static class Gauges
             if (kinetics.Read.Contains(s))
             {
                 // A count may also get far by gathering speed.
-                drift = Max(drift, Finite(Sqrt(0.5 * Abs(bend[s]) / (DriftInALeg * (x + Survey.SmallPopulation)))));
+                drift = Max(drift, Finite(Sqrt(Abs(bend[s]) / (DriftInALeg * (x + Survey.SmallPopulation)))));
             }
         }
 
