@@ -21,6 +21,7 @@ internal sealed unsafe class Disturbances
     private readonly Kinetics _kinetics;
     private readonly Effects _effects;
     private readonly bool _isEntangled;
+    private readonly bool _onlyHops;
     private readonly bool _isOneSite;
     private readonly Outboxes _outboxes;
     private KernelFrame.FaceOffsets _edgeStarts;
@@ -29,6 +30,7 @@ internal sealed unsafe class Disturbances
     {
         (_cells, _records, _kinetics, _effects) = (cells, records, cells.Engine.Kinetics, cells.Engine.Exact.Effects);
         _isEntangled = _kinetics.IsEntangled;
+        _onlyHops = !_isEntangled && _kinetics.Seen.IsEmpty;
         _isOneSite = cells.End - cells.First == cells.Geometry.Lanes;
         _outboxes = outboxes;
         foreach (var (face, ghost) in cells.Geometry.Ghosts.Index())
@@ -71,7 +73,15 @@ internal sealed unsafe class Disturbances
     {
         fixed (double* first = values)
         {
-            for (long* note = (long*)first, end = note + (values.Length & ~1); note < end; note += 2)
+            long* note = (long*)first, end = note + (values.Length & ~1);
+            if (_onlyHops)
+            {
+                int start = (int)_edgeStarts[face];
+                var limits = new Limits((uint)(_cells.End - start), (uint)_kinetics.Species);
+                note = Arrive(note, end, _records[start], _records.Length, Record.Tick(face), limits);
+            }
+
+            for (; note < end; note += 2)
             {
                 // An entangled model may have more to do after each note.
                 long* stop = Apply(face, note, _isEntangled ? note + 2 : end, out bool crowded);
@@ -90,6 +100,26 @@ internal sealed unsafe class Disturbances
                 }
             }
         }
+    }
+
+    /// <summary>The commonest notes, with the least work. Stops before one that needs more.</summary>
+    [MethodImpl(InnerLoop)]
+    private static long* Arrive(long* note, long* end, double* edge, nint length, ulong tick, Limits limits)
+    {
+        for (var (cells, codes) = limits; note < end; note += 2)
+        {
+            var (cell, species) = (((uint*)note)[0], ((uint*)note)[1]);
+            double* record = edge + cell * length;
+            if (cell >= cells || species >= codes || ((((ulong*)record)[Record.Room] + tick) & Record.Overflows) != 0)
+            {
+                break;
+            }
+
+            ((ulong*)record)[Record.Room] += tick;
+            record[Record.FirstField + (nuint)species]++;
+        }
+
+        return note;
     }
 
     /// <summary>Returns how many firings it left undone, because they met a full counter.</summary>
@@ -250,6 +280,8 @@ internal sealed unsafe class Disturbances
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Escape(int cell, double time, bool isCrowded) =>
         _cells.Raise(cell, new Moment(Slice, time), null, isCrowded);
+
+    private readonly record struct Limits(uint Cells, uint Codes);
 
     private struct Firings(int* found, int count, int* cells, long* outcomes, Effect* effects)
     {

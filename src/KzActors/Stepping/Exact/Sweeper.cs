@@ -89,7 +89,7 @@ internal sealed unsafe class Sweeper(Cells cells, Records records, Disturbances 
 
         // Spare lanes repeat the last cell, and so write what it writes.
         int* list = scratch.Scanned, found = scratch.Found;
-        new Span<int>(list + total, Kernel.Overrun).Fill(list[total - 1]);
+        Vector512.Create(list[total - 1]).Store(list + total);
         cells.Effort.LanesOffered += (total + _kernels.Fire.Lanes - 1) & -_kernels.Fire.Lanes;
         cells.Effort.LanesUsed += total;
         cells.Frame.Found = found;
