@@ -63,8 +63,11 @@ def megabytes(process):
     return status(process, "VmRSS") / 1024
 
 
-def processor_seconds(process):
-    fields = Path(f"/proc/{process.pid}/stat").read_text().rsplit(")", 1)[1].split()
+def processor_seconds(process, thread=None):
+    stat = Path(f"/proc/{process.pid}/stat")
+    if thread:
+        stat = next(path for path in stat.parent.glob("task/*/stat") if f"({thread}" in path.read_text())
+    fields = stat.read_text().rsplit(")", 1)[1].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
@@ -175,9 +178,11 @@ def busy():
         marks = []
         for count in (8, 20):
             await_log(coordinator, out, words, count)
-            marks.append((processor_seconds(coordinator), time.monotonic(), log(out).count(words)))
-        processor, seconds, count = (after - before for before, after in zip(*marks))
-        print(f"{count} {name}s in {seconds:.1f} s: at most {1000 * processor / count:.1f} ms of processor time each")
+            marks.append((*(processor_seconds(coordinator, thread) for thread in ("kz.store", ".NET Sockets")),
+                          log(out).count(words)))
+        store, network, count = (after - before for before, after in zip(*marks))
+        print(f"a {name} takes {1000 * store / count:.0f} ms on the store's thread, "
+              f"{1000 * network / count:.0f} ms on the network's")
         coordinator.terminate()
         coordinator.wait()
         print(*re.findall(r"Traffic at the coordinator: (.*)", log(out)), sep="\n", flush=True)
