@@ -30,7 +30,8 @@ internal static class Program
     public static async Task<int> RunAsync(string[] arguments, TextWriter output, TextWriter error)
     {
         CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
-        var root = new RootCommand("Simulates stochastic particle systems on lattices whose parameters change in time.");
+        var root = new RootCommand(
+            "Simulates stochastic particle systems on lattices whose parameters change in time.");
         foreach (var command in Commands())
         {
             root.Subcommands.Add(command);

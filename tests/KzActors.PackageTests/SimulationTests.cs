@@ -11,9 +11,9 @@ public sealed class SimulationTests : IDisposable
         replicas = 16
         """;
 
-    private readonly string directory = Directory.CreateTempSubdirectory("kz").FullName;
+    private readonly string _directory = Directory.CreateTempSubdirectory("kz").FullName;
 
-    public void Dispose() => Directory.Delete(directory, recursive: true);
+    public void Dispose() => Directory.Delete(_directory, recursive: true);
 
     [Fact]
     public async Task A_model_built_in_code_reaches_its_Poisson_distribution()
@@ -49,7 +49,7 @@ public sealed class SimulationTests : IDisposable
         var commas = (CultureInfo)CultureInfo.InvariantCulture.Clone();
         (commas.NumberFormat.NumberDecimalSeparator, commas.NumberFormat.NumberGroupSeparator) = (",", ".");
         CultureInfo.CurrentCulture = commas;
-        string file = Path.Combine(directory, "quench.conf"), run = Path.Combine(directory, "run");
+        string file = Path.Combine(_directory, "quench.conf"), run = Path.Combine(_directory, "run");
         await File.WriteAllTextAsync(file, Quench);
         var results = await Simulation.Load(file, "seed=7").RunAsync(new() { Directory = run });
 
@@ -69,7 +69,7 @@ public sealed class SimulationTests : IDisposable
     {
         var endless = Immigration().Time(0, 1e9, 1e4).Set("replicas=1", "method=exact").Build();
         double reached = await RunUntil(0, (options, stop) => endless.RunAsync(options, stop));
-        double resumed = await RunUntil(-1, (options, stop) => Simulation.ResumeAsync(directory, options, stop));
+        double resumed = await RunUntil(-1, (options, stop) => Simulation.ResumeAsync(_directory, options, stop));
         Assert.True(reached > 0 && resumed >= reached, $"{reached}, then {resumed}");
     }
 
@@ -96,7 +96,7 @@ public sealed class SimulationTests : IDisposable
         using var stop = new CancellationTokenSource();
         var watch = new Watch(beyond, stop);
         await Assert.ThrowsAnyAsync<OperationCanceledException>(
-            () => run(new() { Directory = directory, Progress = watch }, stop.Token));
+            () => run(new() { Directory = _directory, Progress = watch }, stop.Token));
         return watch.Fraction;
     }
 

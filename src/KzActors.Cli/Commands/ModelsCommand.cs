@@ -40,7 +40,8 @@ internal static class ModelsCommand
         {
             string[] lines = BuiltIn.Model(name).Split('\n', StringSplitOptions.TrimEntries);
             output.WriteLine($"{name}: {lines[0].TrimStart('#', ' ')}");
-            foreach (string line in lines.SkipWhile(line => line != "parameters {").Skip(1).TakeWhile(line => line != "}"))
+            var parameters = lines.SkipWhile(line => line != "parameters {").Skip(1).TakeWhile(line => line != "}");
+            foreach (string line in parameters)
             {
                 string[] parts = line.Split('#', 2, StringSplitOptions.TrimEntries);
                 output.WriteLine($"  {parts[0],-16}{parts[1]}");

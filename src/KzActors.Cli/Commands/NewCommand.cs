@@ -21,7 +21,10 @@ internal static class NewCommand
             Description = "Copy a built-in example and its model instead. 'kz models' lists them.",
             HelpName = "EXAMPLE",
         };
-        var command = new Command("new", "Write a commented sweep.conf and model.conf to start from.") { directory, from };
+        var command = new Command("new", "Write a commented sweep.conf and model.conf to start from.")
+        {
+            directory, from,
+        };
         command.SetAction(Call.Action(call =>
         {
             var (sweep, model) = call.Value(from) is { } name
@@ -53,8 +56,10 @@ internal static class NewCommand
     /// <summary>A built-in sweep that names a copy of its model, so that both can be edited.</summary>
     private static (string Sweep, string Model) Example(string wanted)
     {
-        string name = BuiltIn.SweepNames.FirstOrDefault(known => known.Equals(wanted, StringComparison.OrdinalIgnoreCase))
-            ?? throw new CommandException($"there is no example '{wanted}'.{Spelling.Hint(wanted, BuiltIn.SweepNames)}");
+        string name =
+            BuiltIn.SweepNames.FirstOrDefault(known => known.Equals(wanted, StringComparison.OrdinalIgnoreCase))
+            ?? throw new CommandException(
+                $"there is no example '{wanted}'.{Spelling.Hint(wanted, BuiltIn.SweepNames)}");
         string sweep = BuiltIn.Sweep(name), model = SweepReader.ReadText(sweep).Model.Name;
 
         // Without a name, results would call the copy after its file.

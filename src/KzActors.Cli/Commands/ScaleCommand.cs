@@ -12,22 +12,25 @@ internal sealed class ScaleCommand
 {
     private const int MostSettings = 1000;
 
-    private readonly Argument<string> file = Options.Sweep();
-    private readonly Option<string> directory = Options.Out();
-    private readonly Option<string[]> set = Options.Set();
-    private readonly Option<string> blocks = List("--sites-per-actor", "Blocks to try, as in 1,64,16x4,all,auto.");
-    private readonly Option<string> batches = List("--replicas-per-batch", "Batch sizes to try, as in 16,64,auto.");
-    private readonly Option<string> threads =
+    private readonly Argument<string> _file = Options.Sweep();
+    private readonly Option<string> _directory = Options.Out();
+    private readonly Option<string[]> _set = Options.Set();
+    private readonly Option<string> _blocks = List("--sites-per-actor", "Blocks to try, as in 1,64,16x4,all,auto.");
+    private readonly Option<string> _batches = List("--replicas-per-batch", "Batch sizes to try, as in 16,64,auto.");
+    private readonly Option<string> _threads =
         List("--threads", "Thread counts to try. With workers they count for each.");
-    private readonly Option<string> workers = List("--local-workers", "Numbers of worker processes to try. 0 is none.");
-    private readonly Option<string> placements = List("--placement", "Placements to try on workers: replicas,lattice.");
+    private readonly Option<string> _workers =
+        List("--local-workers", "Numbers of worker processes to try. 0 is none.");
+    private readonly Option<string> _placements =
+        List("--placement", "Placements to try on workers: replicas,lattice.");
 
     public static Command Create()
     {
         var self = new ScaleCommand();
         var command = new Command("scale", "Time ways to split a sweep (those listed, or a search), and recommend one.")
         {
-            self.file, self.directory, self.set, self.blocks, self.batches, self.threads, self.workers, self.placements,
+            self._file, self._directory, self._set,
+            self._blocks, self._batches, self._threads, self._workers, self._placements,
         };
         command.SetAction(Call.Action(self.RunAsync));
         return command;
@@ -52,14 +55,14 @@ internal sealed class ScaleCommand
 
     private async Task<int> RunAsync(Call call)
     {
-        var sweep = SweepReader.ReadFile(call.Value(file), call.Value(set) ?? []);
+        var sweep = SweepReader.ReadFile(call.Value(_file), call.Value(_set) ?? []);
         var listed = Listed(call);
         foreach (var arrangement in listed ?? [new Arrangement(1)])
         {
             new Footprint(arrangement.ApplyTo(sweep), arrangement.Threads).RefuseIfTooLarge(simulatesHere: true);
         }
 
-        string path = call.Value(directory)!;
+        string path = call.Value(_directory)!;
         OutputDirectory.CreateEmpty(path);
         call.Error.WriteLine(
             $"Each setting runs the whole sweep: roughly {Names.OfSeconds(new Footprint(sweep, 1).Seconds)} "
@@ -99,24 +102,25 @@ internal sealed class ScaleCommand
     /// <summary>Null if no list was given. Arrangements on the same nodes come together.</summary>
     private List<Arrangement>? Listed(Call call)
     {
-        if (Array.TrueForAll([blocks, batches, threads, workers, placements], list => call.Value(list) is null))
+        if (Array.TrueForAll([_blocks, _batches, _threads, _workers, _placements], list => call.Value(list) is null))
         {
             return null;
         }
 
-        var counts = Counts(call, workers, 0, ClusterOptions.MostLocalWorkers);
-        if (call.Value(placements) is not null && !counts.Any(count => count > 0))
+        var counts = Counts(call, _workers, 0, ClusterOptions.MostLocalWorkers);
+        if (call.Value(_placements) is not null && !counts.Any(count => count > 0))
         {
             throw new CommandException("--placement matters only on workers. Add --local-workers 2, for instance.");
         }
 
         var all =
             from count in counts
-            from each in Counts(call, threads, 1, Options.MostThreads)
-            from placement in count > 0 ? Words(call, placements) : [null]
-            from block in Words(call, blocks)
-            from batch in Words(call, batches)
-            select new Arrangement(each ?? Math.Max(1, Environment.ProcessorCount / Math.Max(1, count ?? 0)), count ?? 0)
+            from each in Counts(call, _threads, 1, Options.MostThreads)
+            from placement in count > 0 ? Words(call, _placements) : [null]
+            from block in Words(call, _blocks)
+            from batch in Words(call, _batches)
+            select new Arrangement(
+                each ?? Math.Max(1, Environment.ProcessorCount / Math.Max(1, count ?? 0)), count ?? 0)
             {
                 SitesPerActor = block,
                 ReplicasPerBatch = batch,

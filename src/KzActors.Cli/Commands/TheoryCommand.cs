@@ -14,7 +14,10 @@ internal static class TheoryCommand
     public static Command Create()
     {
         var (file, directory, set) = (Options.Sweep(), Options.Out(), Options.Set());
-        var overwrite = new Option<bool>("--overwrite") { Description = "Replace earlier predictions in that directory." };
+        var overwrite = new Option<bool>("--overwrite")
+        {
+            Description = "Replace earlier predictions in that directory.",
+        };
         var command = new Command("theory", "Predict a sweep's freeze-out without simulating it.")
         {
             file, directory, set, overwrite,
@@ -40,7 +43,8 @@ internal static class TheoryCommand
     {
         if (RunDirectory.Exists(path) || File.Exists(Path.Combine(path, "summary.csv")))
         {
-            throw new CommandException($"{path} holds a run, which kz theory never replaces. Choose another directory.");
+            throw new CommandException(
+                $"{path} holds a run, which kz theory never replaces. Choose another directory.");
         }
 
         if (!File.Exists(Path.Combine(path, ResultFiles.TheoryName)))

@@ -17,21 +17,21 @@ internal sealed class Bench(Call call, string directory) : IAsyncDisposable
     private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(2);
 
     /// <summary>Not the call's: the comings and goings of workers would break up the progress lines.</summary>
-    private readonly RunLog log = new();
-    private readonly List<Trial> trials = [];
-    private INodePool? pool;
+    private readonly RunLog _log = new();
+    private readonly List<Trial> _trials = [];
+    private INodePool? _pool;
 
-    public IReadOnlyList<Trial> Trials => trials;
+    public IReadOnlyList<Trial> Trials => _trials;
 
     private string Reference => Path.Combine(directory, "tables");
 
-    private long NetworkBytes => (pool as ClusterPool)?.Traffic.Bytes ?? 0;
+    private long NetworkBytes => (_pool as ClusterPool)?.Traffic.Bytes ?? 0;
 
     /// <param name="arranged">The sweep with the arrangement's decomposition.</param>
     public async Task<Trial> TryAsync(Arrangement arrangement, Sweep arranged)
     {
         await PrepareNodesAsync(arrangement, arranged);
-        var (number, split) = (trials.Count + 1, Split.Of(arrangement, arranged));
+        var (number, split) = (_trials.Count + 1, Split.Of(arrangement, arranged));
         var repeats = new List<Trial>();
         while (repeats.Count < MostRepeats && repeats.Sum(trial => trial.Seconds) < EnoughSeconds)
         {
@@ -39,7 +39,7 @@ internal sealed class Bench(Call call, string directory) : IAsyncDisposable
             using var run = RunDirectory.InMemory(arranged);
             var (results, cost, elapsed) = await ProgressDisplay.ShowAsync(
                 call, $"setting {number}", run.Sweep,
-                progress => SweepRun.RunAsync(run, pool!, log, progress, call.Interrupted));
+                progress => SweepRun.RunAsync(run, _pool!, _log, progress, call.Interrupted));
             if (ResultTable.PrintFailures(call.Error, results))
             {
                 throw new CommandException("A sweep with a failed point cannot be timed.", ExitCode.Failed);
@@ -50,14 +50,14 @@ internal sealed class Bench(Call call, string directory) : IAsyncDisposable
             repeats.Add(new Trial(number, arrangement, split, elapsed.TotalSeconds, cost, NetworkBytes - before, same));
         }
 
-        trials.Add(repeats.MinBy(trial => trial.Seconds)! with { SameBytes = repeats[^1].SameBytes });
-        return trials[^1];
+        _trials.Add(repeats.MinBy(trial => trial.Seconds)! with { SameBytes = repeats[^1].SameBytes });
+        return _trials[^1];
     }
 
     public async ValueTask DisposeAsync()
     {
         await CloseNodesAsync();
-        log.Dispose();
+        _log.Dispose();
     }
 
     private bool Compare(Observables.SweepResults results, int number)
@@ -75,17 +75,17 @@ internal sealed class Bench(Call call, string directory) : IAsyncDisposable
 
     private async Task PrepareNodesAsync(Arrangement next, Sweep arranged)
     {
-        if (trials is [.., { Arrangement: var last }] && (last.Threads, last.Workers) == (next.Threads, next.Workers))
+        if (_trials is [.., { Arrangement: var last }] && (last.Threads, last.Workers) == (next.Threads, next.Workers))
         {
             return;
         }
 
         await CloseNodesAsync();
-        log.WriteTo(Path.Combine(directory, "scale.log"));
-        pool = next.Workers == 0
-            ? new LocalNode(next.Threads, log.Logger)
-            : await LocalCluster.StartAsync(next.Workers, next.Threads, log.Logger);
-        if (next.Workers > 0 || trials.TrueForAll(trial => trial.Arrangement.Workers > 0))
+        _log.WriteTo(Path.Combine(directory, "scale.log"));
+        _pool = next.Workers == 0
+            ? new LocalNode(next.Threads, _log.Logger)
+            : await LocalCluster.StartAsync(next.Workers, next.Threads, _log.Logger);
+        if (next.Workers > 0 || _trials.TrueForAll(trial => trial.Arrangement.Workers > 0))
         {
             await WarmUpAsync(arranged);
         }
@@ -107,7 +107,7 @@ internal sealed class Bench(Call call, string directory) : IAsyncDisposable
 
         try
         {
-            await SweepRun.RunAsync(run, pool!, log, Watch, enough.Token);
+            await SweepRun.RunAsync(run, _pool!, _log, Watch, enough.Token);
         }
         catch (OperationCanceledException) when (!call.Interrupted.IsCancellationRequested)
         {
@@ -117,7 +117,7 @@ internal sealed class Bench(Call call, string directory) : IAsyncDisposable
 
     private async Task CloseNodesAsync()
     {
-        if (Interlocked.Exchange(ref pool, null) is { } open)
+        if (Interlocked.Exchange(ref _pool, null) is { } open)
         {
             open.Finish();
             await open.DisposeAsync();

@@ -78,7 +78,8 @@ internal sealed class ScaleReport(IReadOnlyList<Trial> trials)
             $"block {trial.Split.Block}, {trial.Split.Nodes}");
 
         void Bars(string name, string title, string unit, Func<Trial, double?> value) =>
-            SimpleFigure.Bars(name, title, unit, trials.Select(trial => (Label(trial), value(trial) ?? 0))).Save(figures);
+            SimpleFigure.Bars(name, title, unit, trials.Select(trial => (Label(trial), value(trial) ?? 0)))
+                .Save(figures);
 
         // A line joins trials that differ only in what is plotted.
         void Lines(string name, string label, Func<Trial, double> x, bool log, Func<Trial, string> rest)
@@ -109,6 +110,7 @@ internal sealed class ScaleReport(IReadOnlyList<Trial> trials)
         trial.Split.Workers > 0 ? $"{trial.Split.Workers}" : "", trial.Split.PlacementName ?? "",
         $"{trial.Seconds:0.00}", $"{SpeedUp(trial):0.00}", $"{trial.Cost.Messages:N0}", Names.OfBytes(trial.Cost.Bytes),
         trial.NetworkBytes > 0 ? Names.OfBytes(trial.NetworkBytes) : "",
-        $"{trial.Waiting:0%}", $"{trial.LaneUse:0%}", $"{trial.Cost.Imbalance:0.00}", trial.SameBytes ? "same" : "DIFFER",
+        $"{trial.Waiting:0%}", $"{trial.LaneUse:0%}", $"{trial.Cost.Imbalance:0.00}",
+        trial.SameBytes ? "same" : "DIFFER",
     ];
 }

@@ -7,8 +7,8 @@ namespace KzActors.Cli.Shell;
 /// <summary>One invocation of a command: its arguments, its streams, its log and its interruption.</summary>
 internal sealed class Call : IDisposable
 {
-    private Interrupt? interrupt;
-    private RunLog? log;
+    private Interrupt? _interrupt;
+    private RunLog? _log;
 
     private Call(ParseResult arguments) => Arguments = arguments;
 
@@ -20,7 +20,7 @@ internal sealed class Call : IDisposable
     /// <summary>For progress and messages.</summary>
     public TextWriter Error => Arguments.InvocationConfiguration.Error;
 
-    public RunLog Log => log ??= new RunLog(line => (Say ?? Error.WriteLine)(line));
+    public RunLog Log => _log ??= new RunLog(line => (Say ?? Error.WriteLine)(line));
 
     /// <summary>
     /// Takes the log's messages for the user while something else, such as a progress bar, owns the terminal.
@@ -31,7 +31,7 @@ internal sealed class Call : IDisposable
     /// Cancelled by Ctrl-C or SIGTERM. Until a command first asks for this, those signals simply end the process. An
     /// <see cref="OperationCanceledException"/> that follows them exits with 130 or 143.
     /// </summary>
-    public CancellationToken Interrupted => (interrupt ??= new Interrupt()).Token;
+    public CancellationToken Interrupted => (_interrupt ??= new Interrupt()).Token;
 
     /// <summary>The action of a command, with every failure turned into a message and an exit code.</summary>
     public static Func<ParseResult, Task<int>> Action(Func<Call, Task<int>> action) => async arguments =>
@@ -56,15 +56,15 @@ internal sealed class Call : IDisposable
 
     public void Dispose()
     {
-        interrupt?.Dispose();
-        log?.Dispose();
+        _interrupt?.Dispose();
+        _log?.Dispose();
     }
 
     private int Explain(Exception failure)
     {
-        if (failure is OperationCanceledException && interrupt is { Token.IsCancellationRequested: true })
+        if (failure is OperationCanceledException && _interrupt is { Token.IsCancellationRequested: true })
         {
-            return interrupt.Code;
+            return _interrupt.Code;
         }
 
         var (message, code) = failure switch
@@ -77,9 +77,10 @@ internal sealed class Call : IDisposable
                 ($"kz: {failure.Message}", ExitCode.Failed),
             OutOfMemoryException => ("kz: out of memory.", ExitCode.Failed),
             _ =>
-                ($"kz: internal error; please report it with what follows.{Environment.NewLine}{failure}", ExitCode.Failed),
+                ($"kz: internal error; please report it with what follows.{Environment.NewLine}{failure}",
+                    ExitCode.Failed),
         };
-        log?.Logger.Debug(failure, "Stopped with exit code {Code}", code);
+        _log?.Logger.Debug(failure, "Stopped with exit code {Code}", code);
         Error.WriteLine(message);
         return code;
     }

@@ -5,11 +5,11 @@ namespace KzActors.Cli.Shell;
 /// <summary>Turns the first Ctrl-C or SIGTERM into a cancellation. A second Ctrl-C ends the process at once.</summary>
 internal sealed class Interrupt : IDisposable
 {
-    private readonly CancellationTokenSource source = new();
-    private readonly PosixSignalRegistration[] registrations;
-    private int code;
+    private readonly CancellationTokenSource _source = new();
+    private readonly PosixSignalRegistration[] _registrations;
+    private int _code;
 
-    public Interrupt() => registrations =
+    public Interrupt() => _registrations =
     [
         PosixSignalRegistration.Create(PosixSignal.SIGINT, signal => signal.Cancel = Raise(ExitCode.Interrupted)),
         PosixSignalRegistration.Create(PosixSignal.SIGTERM, signal =>
@@ -20,14 +20,14 @@ internal sealed class Interrupt : IDisposable
         }),
     ];
 
-    public CancellationToken Token => source.Token;
+    public CancellationToken Token => _source.Token;
 
     /// <summary>What to exit with, once <see cref="Token"/> is cancelled.</summary>
-    public int Code => code;
+    public int Code => _code;
 
     public void Dispose()
     {
-        foreach (var registration in registrations)
+        foreach (var registration in _registrations)
         {
             registration.Dispose();
         }
@@ -35,10 +35,10 @@ internal sealed class Interrupt : IDisposable
 
     private bool Raise(int exitCode)
     {
-        bool first = Interlocked.CompareExchange(ref code, exitCode, 0) == 0;
+        bool first = Interlocked.CompareExchange(ref _code, exitCode, 0) == 0;
         if (first)
         {
-            _ = source.CancelAsync();
+            _ = _source.CancelAsync();
         }
 
         return first;

@@ -5,7 +5,9 @@ using Spectre.Console;
 
 namespace KzActors.Cli.Shell;
 
-/// <summary>Progress on standard error: a bar on a terminal, and elsewhere plain lines that grow further apart.</summary>
+/// <summary>
+/// Progress on standard error: a bar on a terminal, and elsewhere plain lines that grow further apart.
+/// </summary>
 internal static class ProgressDisplay
 {
     private const double FirstLineSeconds = 2, MostSecondsBetweenLines = 600;

@@ -26,10 +26,12 @@ internal static class Usage
             .SelectMany(argument => argument.Tokens.Select(token => token.Value))
             .Concat(parsed.UnmatchedTokens);
         var options = command.Options.Where(option => !option.Hidden).Select(option => option.Name);
-        IEnumerable<string> messages = (words.FirstOrDefault(word => word.StartsWith('-')), parsed.UnmatchedTokens) switch
+        string? flag = words.FirstOrDefault(word => word.StartsWith('-'));
+        IEnumerable<string> messages = (flag, parsed.UnmatchedTokens) switch
         {
             (_, [var word, ..]) when command is RootCommand && !word.StartsWith('-') =>
-                [$"there is no command '{word}'.{Spelling.Hint(word, command.Subcommands.Select(other => other.Name))}"],
+                [$"there is no command '{word}'."
+                    + Spelling.Hint(word, command.Subcommands.Select(other => other.Name))],
             ({ } word, _) => [$"there is no option '{word}'.{Spelling.Hint(word.Split('=')[0], options)}"],
             _ => parsed.Errors.Select(e => e.Message).Distinct(),
         };

@@ -28,10 +28,12 @@ internal static class ActorSystems
             .WithFallback(settings ?? Config.Empty)
             .WithFallback(Settings("local.conf"));
 
-        // Given setups, Akka looks for an App.config even though it has its settings, and that doubles its start-up time.
+        // Given setups, Akka looks for an App.config even though it has its settings, and that doubles its start-up
+        // time.
         var system = setups is []
             ? ActorSystem.Create(Name, config)
-            : ActorSystem.Create(Name, ActorSystemSetup.Create([BootstrapSetup.Create().WithConfig(config), .. setups]));
+            : ActorSystem.Create(
+                Name, ActorSystemSetup.Create([BootstrapSetup.Create().WithConfig(config), .. setups]));
         var relay = system.ActorOf(Props.Create<LogRelay>(log), "log");
         system.EventStream.Subscribe(relay, typeof(Warning));
         system.EventStream.Subscribe(relay, typeof(Error));
@@ -48,7 +50,8 @@ internal static class ActorSystems
             if (message is Akka.Event.LogEvent entry)
             {
                 log.Write(
-                    LogEventLevel.Debug, entry.Cause, "Akka, {Source:l}: {Text:l}", entry.LogSource, $"{entry.Message}");
+                    LogEventLevel.Debug, entry.Cause,
+                    "Akka, {Source:l}: {Text:l}", entry.LogSource, $"{entry.Message}");
             }
         }
     }

@@ -13,17 +13,17 @@ internal sealed class BatchPlan
     /// </summary>
     public const int MostRankedPoints = 256;
 
-    private readonly Sweep sweep;
-    private readonly double[]? costs;
-    private readonly IEnumerator<Batch> gaps;
-    private readonly Queue<Batch> returned;
-    private readonly HashSet<int> dropped;
-    private Batch gap;
+    private readonly Sweep _sweep;
+    private readonly double[]? _costs;
+    private readonly IEnumerator<Batch> _gaps;
+    private readonly Queue<Batch> _returned;
+    private readonly HashSet<int> _dropped;
+    private Batch _gap;
 
     /// <param name="cost">Of one replica of a point, in any unit.</param>
     public BatchPlan(Sweep sweep, EarlierWork earlier, Func<int, double> cost)
     {
-        this.sweep = sweep;
+        _sweep = sweep;
         var points = Enumerable.Range(0, sweep.PointCount);
         if (sweep.PointCount is > 1 and <= MostRankedPoints)
         {
@@ -31,14 +31,14 @@ internal sealed class BatchPlan
             if (estimates.All(estimate => estimate > 0 && double.IsFinite(estimate)))
             {
                 double total = estimates.Sum();
-                costs = [.. estimates.Select(estimate => estimate / total)];
+                _costs = [.. estimates.Select(estimate => estimate / total)];
                 points = points.OrderByDescending(point => estimates[point]);
             }
         }
 
-        dropped = [.. earlier.Faults.Keys];
-        returned = new(earlier.Checkpointed.Keys);
-        gaps = Gaps(points, earlier.Finished.Concat(earlier.Checkpointed.Keys).ToLookup(batch => batch.Point))
+        _dropped = [.. earlier.Faults.Keys];
+        _returned = new(earlier.Checkpointed.Keys);
+        _gaps = Gaps(points, earlier.Finished.Concat(earlier.Checkpointed.Keys).ToLookup(batch => batch.Point))
             .GetEnumerator();
     }
 
@@ -46,20 +46,20 @@ internal sealed class BatchPlan
     {
         get
         {
-            while (returned.TryPeek(out var batch) && dropped.Contains(batch.Point))
+            while (_returned.TryPeek(out var batch) && _dropped.Contains(batch.Point))
             {
-                returned.Dequeue();
+                _returned.Dequeue();
             }
 
-            while (gap.Replicas == 0 || dropped.Contains(gap.Point))
+            while (_gap.Replicas == 0 || _dropped.Contains(_gap.Point))
             {
-                if (!gaps.MoveNext())
+                if (!_gaps.MoveNext())
                 {
-                    gap = default;
-                    return returned.Count == 0;
+                    _gap = default;
+                    return _returned.Count == 0;
                 }
 
-                gap = gaps.Current;
+                _gap = _gaps.Current;
             }
 
             return false;
@@ -67,9 +67,11 @@ internal sealed class BatchPlan
     }
 
     /// <summary>One replica's share of the whole sweep's cost.</summary>
-    public double Share(int point) => (costs?[point] ?? 1.0 / sweep.PointCount) / sweep.Replicas;
+    public double Share(int point) => (_costs?[point] ?? 1.0 / _sweep.PointCount) / _sweep.Replicas;
 
-    /// <summary>Batches that were begun before come first, then the dearest points. The plan must not be empty.</summary>
+    /// <summary>
+    /// Batches that were begun before come first, then the dearest points. The plan must not be empty.
+    /// </summary>
     /// <param name="begun">Whether the batch may have a checkpoint.</param>
     public Batch Take(int mostReplicas, out bool begun)
     {
@@ -78,19 +80,19 @@ internal sealed class BatchPlan
             throw new InvalidOperationException("The plan is empty.");
         }
 
-        if (begun = returned.TryDequeue(out var batch))
+        if (begun = _returned.TryDequeue(out var batch))
         {
             return batch;
         }
 
-        batch = gap with { Replicas = Math.Min(mostReplicas, gap.Replicas) };
-        gap = new Batch(gap.Point, gap.FirstReplica + batch.Replicas, gap.Replicas - batch.Replicas);
+        batch = _gap with { Replicas = Math.Min(mostReplicas, _gap.Replicas) };
+        _gap = new Batch(_gap.Point, _gap.FirstReplica + batch.Replicas, _gap.Replicas - batch.Replicas);
         return batch;
     }
 
-    public void Return(Batch batch) => returned.Enqueue(batch);
+    public void Return(Batch batch) => _returned.Enqueue(batch);
 
-    public void Drop(int point) => dropped.Add(point);
+    public void Drop(int point) => _dropped.Add(point);
 
     private IEnumerable<Batch> Gaps(IEnumerable<int> points, ILookup<int, Batch> covered)
     {
@@ -103,7 +105,7 @@ internal sealed class BatchPlan
                 next = batch.FirstReplica + batch.Replicas;
             }
 
-            yield return new Batch(point, next, sweep.Replicas - next);
+            yield return new Batch(point, next, _sweep.Replicas - next);
         }
     }
 }

@@ -9,11 +9,11 @@ namespace KzActors.Actors;
 /// </summary>
 internal sealed class BatchRunner(Func<string, Sweep> readSweep, IActorRef uplink, IActorRef post) : UntypedActor
 {
-    private readonly Dictionary<Attempt, (IActorRef Actor, RunAttempt Order)> running = [];
-    private Lazy<Sweep>? sweep;
+    private readonly Dictionary<Attempt, (IActorRef Actor, RunAttempt Order)> _running = [];
+    private Lazy<Sweep>? _sweep;
 
     /// <summary>A point's batches come one after another, and share its compiled rates.</summary>
-    private Point? point;
+    private Point? _point;
 
     /// <param name="uplink">Gets every <see cref="IBatchNews"/>.</param>
     /// <param name="post">Carries parcels to the other parts of split lattices.</param>
@@ -31,19 +31,19 @@ internal sealed class BatchRunner(Func<string, Sweep> readSweep, IActorRef uplin
         switch (message)
         {
             case LoadSweep load:
-                running.Keys.ToList().ForEach(End);
-                (sweep, point) = (new(() => readSweep(load.Text)), null);
+                _running.Keys.ToList().ForEach(End);
+                (_sweep, _point) = (new(() => readSweep(load.Text)), null);
                 break;
-            case RunAttempt order when !running.ContainsKey(order.Attempt):
+            case RunAttempt order when !_running.ContainsKey(order.Attempt):
                 Start(order);
                 break;
-            case CheckpointAttempt order when running.TryGetValue(order.Attempt, out var lattice):
+            case CheckpointAttempt order when _running.TryGetValue(order.Attempt, out var lattice):
                 lattice.Actor.Tell(TakeCheckpoint.Instance);
                 break;
             case AbandonAttempt order:
                 End(order.Attempt);
                 break;
-            case IBatchNews news when running.ContainsKey(news.Attempt):
+            case IBatchNews news when _running.ContainsKey(news.Attempt):
                 uplink.Tell(news);
                 if (news is BatchFinished or BatchFaulted or BatchCrashed)
                 {
@@ -52,7 +52,7 @@ internal sealed class BatchRunner(Func<string, Sweep> readSweep, IActorRef uplin
 
                 break;
             case CrashSite crash:
-                running.Values.OrderBy(lattice => lattice.Order.Part).FirstOrDefault().Actor?.Tell(crash);
+                _running.Values.OrderBy(lattice => lattice.Order.Part).FirstOrDefault().Actor?.Tell(crash);
                 break;
             case Terminated stopped:
                 Stopped(stopped.ActorRef);
@@ -65,9 +65,9 @@ internal sealed class BatchRunner(Func<string, Sweep> readSweep, IActorRef uplin
         var attempt = order.Attempt;
         try
         {
-            if (point?.Index != attempt.Batch.Point)
+            if (_point?.Index != attempt.Batch.Point)
             {
-                point = (sweep ?? throw new InvalidOperationException("No sweep has been loaded."))
+                _point = (_sweep ?? throw new InvalidOperationException("No sweep has been loaded."))
                     .Value.PointAt(attempt.Batch.Point);
             }
         }
@@ -77,14 +77,14 @@ internal sealed class BatchRunner(Func<string, Sweep> readSweep, IActorRef uplin
             return;
         }
 
-        var job = new LatticeJob(point, attempt, [.. order.Block], order.Threads, order.Nodes.Length);
+        var job = new LatticeJob(_point, attempt, [.. order.Block], order.Threads, order.Nodes.Length);
         var route = job.Parts > 1 ? post : null;
         route?.Tell(new RouteOpened(attempt, order.Nodes));
         var actor = Context.Watch(Context.ActorOf(order.Part == 0
             ? LatticeSupervisor.Props(Context.System, job, order.Checkpoint, Self, route)
             : LatticePart.Props(Context.System, job, order.Part, route!)));
         route?.Tell(new PartPlaced(attempt, actor));
-        running[attempt] = (actor, order with { Checkpoint = null });
+        _running[attempt] = (actor, order with { Checkpoint = null });
         uplink.Tell(new AttemptStarted(attempt, order.Part));
     }
 
@@ -93,7 +93,7 @@ internal sealed class BatchRunner(Func<string, Sweep> readSweep, IActorRef uplin
     /// </summary>
     private void Stopped(IActorRef actor)
     {
-        if (running.Values.Any(lattice => lattice.Actor.Equals(actor) && lattice.Order.Part == 0))
+        if (_running.Values.Any(lattice => lattice.Actor.Equals(actor) && lattice.Order.Part == 0))
         {
             Crashed(actor, "the lattice stopped without a result");
         }
@@ -101,7 +101,7 @@ internal sealed class BatchRunner(Func<string, Sweep> readSweep, IActorRef uplin
 
     private void Crashed(IActorRef actor, string cause)
     {
-        if (running.Values.FirstOrDefault(lattice => lattice.Actor.Equals(actor)).Order is { } order)
+        if (_running.Values.FirstOrDefault(lattice => lattice.Actor.Equals(actor)).Order is { } order)
         {
             uplink.Tell(new BatchCrashed(order.Attempt, cause));
             End(order.Attempt);
@@ -110,7 +110,7 @@ internal sealed class BatchRunner(Func<string, Sweep> readSweep, IActorRef uplin
 
     private void End(Attempt attempt)
     {
-        if (running.Remove(attempt, out var lattice))
+        if (_running.Remove(attempt, out var lattice))
         {
             Context.Stop(Context.Unwatch(lattice.Actor));
             if (lattice.Order.Nodes.Length > 1)

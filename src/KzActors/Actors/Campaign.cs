@@ -25,10 +25,13 @@ internal sealed record Campaign(Sweep Sweep, string Text, EarlierWork Earlier, I
     /// Settled once all that was done is stored: with what this process's batches cost, as cancelled after a
     /// <see cref="Suspend"/>, or with the reason why the run could not go on.
     /// </summary>
-    public TaskCompletionSource<LatticeStatistics> End { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    public TaskCompletionSource<LatticeStatistics> End { get; } =
+        new(TaskCreationOptions.RunContinuationsAsynchronously);
 }
 
-/// <summary>Advances the coordinator's clock. It has no other, so its deadlines can be tested without waiting.</summary>
+/// <summary>
+/// Advances the coordinator's clock. It has no other, so its deadlines can be tested without waiting.
+/// </summary>
 internal sealed record Tick(TimeSpan Passed);
 
 /// <summary>Checkpoints every batch in flight, and ends the run so that it can be resumed.</summary>

@@ -6,8 +6,8 @@ namespace KzActors.Actors;
 /// <param name="nodes">The node of each part.</param>
 internal sealed class Flight(Attempt attempt, Node[] nodes, Layout layout)
 {
-    private readonly HashSet<int> unanswered = [];
-    private byte[]? checkpoint;
+    private readonly HashSet<int> _unanswered = [];
+    private byte[]? _checkpoint;
 
     public Attempt Attempt => attempt;
 
@@ -19,16 +19,20 @@ internal sealed class Flight(Attempt attempt, Node[] nodes, Layout layout)
     /// <summary>Of the checkpoint that the attempt began from.</summary>
     public long? Generation { get; private set; }
 
-    /// <summary>When the attempt last gave a sign of life. Null while the store is looking for its checkpoint.</summary>
+    /// <summary>
+    /// When the attempt last gave a sign of life. Null while the store is looking for its checkpoint.
+    /// </summary>
     public TimeSpan? Heard { get; set; }
 
     /// <summary>When its state was last safe. Null while a checkpoint has been asked for and has not come.</summary>
     public TimeSpan? Safe { get; set; }
 
-    /// <summary>Orders the other parts first, so that they are there when the supervisor first speaks to them.</summary>
+    /// <summary>
+    /// Orders the other parts first, so that they are there when the supervisor first speaks to them.
+    /// </summary>
     public void Start(StoredCheckpoint? from, TimeSpan now)
     {
-        (checkpoint, Generation, Heard, Safe) = (from?.State, from?.Generation, now, now);
+        (_checkpoint, Generation, Heard, Safe) = (from?.State, from?.Generation, now, now);
         for (int part = nodes.Length > 1 ? 1 : 0; part < nodes.Length; part++)
         {
             Order(part);
@@ -37,7 +41,7 @@ internal sealed class Flight(Attempt attempt, Node[] nodes, Layout layout)
 
     public void Started(int part)
     {
-        if (unanswered.Remove(part) && unanswered.Count == 0 && !(IsRunning = part == 0))
+        if (_unanswered.Remove(part) && _unanswered.Count == 0 && !(IsRunning = part == 0))
         {
             Order(0);
         }
@@ -65,17 +69,17 @@ internal sealed class Flight(Attempt attempt, Node[] nodes, Layout layout)
     private void Order(int part)
     {
         var node = nodes[part];
-        unanswered.Add(part);
+        _unanswered.Add(part);
         node.Orders.Tell(new RunAttempt(
             attempt,
             [.. layout.Block],
             Math.Min(layout.Threads, nodes.Min(n => n.Offer.Threads)),
             [.. nodes.Select(n => n.Offer.Name)],
             part,
-            part == 0 ? checkpoint : null));
+            part == 0 ? _checkpoint : null));
         if (part == 0)
         {
-            checkpoint = null;
+            _checkpoint = null;
         }
     }
 }

@@ -12,8 +12,8 @@ internal interface INodePool : IAsyncDisposable
     int Quorum { get; }
 
     /// <summary>
-    /// Tells <paramref name="coordinator"/> of every node now present with <see cref="NodeJoined"/>. From then on it alone
-    /// gets the nodes' <see cref="IBatchNews"/> and every change of membership.
+    /// Tells <paramref name="coordinator"/> of every node now present with <see cref="NodeJoined"/>. From then on it
+    /// alone gets the nodes' <see cref="IBatchNews"/> and every change of membership.
     /// </summary>
     void Attach(IActorRef coordinator);
 
@@ -30,7 +30,8 @@ internal sealed record NodeJoined(NodeOffer Offer, IActorRef Orders);
 internal sealed record NodeLost(string Name, string Cause);
 
 /// <summary>
-/// The node wants to go. Its attempts are checkpointed and moved, and then the sender is told <see cref="NodeReleased"/>.
+/// The node wants to go. Its attempts are checkpointed and moved, and then the sender is told
+/// <see cref="NodeReleased"/>.
 /// </summary>
 internal sealed record NodeLeaving(string Name);
 

@@ -11,20 +11,20 @@ internal sealed class Ledger
     private const double FirstForecastFraction = 0.02;
     private static readonly TimeSpan FirstForecastTime = TimeSpan.FromSeconds(10);
 
-    private readonly BatchPlan plan;
-    private readonly int replicasPerPoint;
-    private readonly Standing before;
-    private readonly Dictionary<Batch, Entry> begun = [];
+    private readonly BatchPlan _plan;
+    private readonly int _replicasPerPoint;
+    private readonly Standing _before;
+    private readonly Dictionary<Batch, Entry> _begun = [];
 
     /// <summary>Finished replicas, for the points that have some but not all.</summary>
-    private readonly Dictionary<int, int> partial = [];
-    private double settled, redone;
-    private long finished;
-    private (TimeSpan Time, double Fraction)? baseline;
+    private readonly Dictionary<int, int> _partial = [];
+    private double _settled, _redone;
+    private long _finished;
+    private (TimeSpan Time, double Fraction)? _baseline;
 
     public Ledger(Sweep sweep, BatchPlan plan, EarlierWork earlier)
     {
-        (this.plan, replicasPerPoint, before) = (plan, sweep.Replicas, earlier.Standing);
+        (_plan, _replicasPerPoint, _before) = (plan, sweep.Replicas, earlier.Standing);
         foreach (var batch in earlier.Finished)
         {
             Finish(batch);
@@ -32,10 +32,10 @@ internal sealed class Ledger
 
         foreach (var (batch, fraction) in earlier.Checkpointed)
         {
-            begun[batch] = new Entry { Fraction = fraction, Secured = fraction };
+            _begun[batch] = new Entry { Fraction = fraction, Secured = fraction };
         }
 
-        redone = before.Redone + Math.Max(0, before.Finished + before.UnderWay - finished - UnderWay);
+        _redone = _before.Redone + Math.Max(0, _before.Finished + _before.UnderWay - _finished - UnderWay);
         foreach (int point in earlier.Faults.Keys)
         {
             WriteOff(point);
@@ -47,7 +47,7 @@ internal sealed class Ledger
     /// </summary>
     public LatticeStatistics Statistics { get; private set; } = new();
 
-    private double UnderWay => begun.Sum(pair => pair.Value.Fraction * pair.Key.Replicas);
+    private double UnderWay => _begun.Sum(pair => pair.Value.Fraction * pair.Key.Replicas);
 
     public void Advance(Batch batch, double fraction) => Of(batch).Fraction = fraction;
 
@@ -65,7 +65,7 @@ internal sealed class Ledger
     /// <summary>The batch starts again from a checkpoint.</summary>
     public void Rewind(Batch batch, double fraction)
     {
-        redone += Math.Max(0, Of(batch).Fraction - fraction) * batch.Replicas;
+        _redone += Math.Max(0, Of(batch).Fraction - fraction) * batch.Replicas;
         Advance(batch, fraction);
     }
 
@@ -98,32 +98,32 @@ internal sealed class Ledger
     /// <summary>Nothing more will be done for a failed point.</summary>
     public void WriteOff(int point)
     {
-        partial.Remove(point, out int done);
-        settled += plan.Share(point) * (replicasPerPoint - done);
-        foreach (var batch in begun.Keys.Where(batch => batch.Point == point).ToList())
+        _partial.Remove(point, out int done);
+        _settled += _plan.Share(point) * (_replicasPerPoint - done);
+        foreach (var batch in _begun.Keys.Where(batch => batch.Point == point).ToList())
         {
-            begun.Remove(batch);
+            _begun.Remove(batch);
         }
     }
 
     public Standing Standing(TimeSpan now, int nodes)
     {
         double fraction = Math.Min(
-            1, settled + begun.Sum(pair => pair.Value.Fraction * pair.Key.Replicas * plan.Share(pair.Key.Point)));
+            1, _settled + _begun.Sum(pair => pair.Value.Fraction * pair.Key.Replicas * _plan.Share(pair.Key.Point)));
 
         // The pace is measured only while there are nodes, so that waiting for workers does not distort it.
-        baseline = nodes == 0 ? null : baseline ?? (now, fraction);
-        double seconds = baseline is var (then, from) && fraction > from
+        _baseline = nodes == 0 ? null : _baseline ?? (now, fraction);
+        double seconds = _baseline is var (then, from) && fraction > from
             && (fraction - from >= FirstForecastFraction || now - then >= FirstForecastTime)
             ? (now - then).TotalSeconds * (1 - fraction) / (fraction - from)
             : double.PositiveInfinity;
         return new()
         {
             Fraction = fraction,
-            Finished = finished,
+            Finished = _finished,
             UnderWay = UnderWay,
-            Redone = redone,
-            Elapsed = before.Elapsed + now,
+            Redone = _redone,
+            Elapsed = _before.Elapsed + now,
             Remaining = seconds < TimeSpan.MaxValue.TotalSeconds / 2 ? TimeSpan.FromSeconds(seconds) : null,
             Nodes = nodes,
         };
@@ -131,16 +131,16 @@ internal sealed class Ledger
 
     private void Finish(Batch batch)
     {
-        begun.Remove(batch);
-        finished += batch.Replicas;
-        settled += plan.Share(batch.Point) * batch.Replicas;
-        if ((partial[batch.Point] = partial.GetValueOrDefault(batch.Point) + batch.Replicas) == replicasPerPoint)
+        _begun.Remove(batch);
+        _finished += batch.Replicas;
+        _settled += _plan.Share(batch.Point) * batch.Replicas;
+        if ((_partial[batch.Point] = _partial.GetValueOrDefault(batch.Point) + batch.Replicas) == _replicasPerPoint)
         {
-            partial.Remove(batch.Point);
+            _partial.Remove(batch.Point);
         }
     }
 
-    private Entry Of(Batch batch) => begun.TryGetValue(batch, out var entry) ? entry : begun[batch] = new();
+    private Entry Of(Batch batch) => _begun.TryGetValue(batch, out var entry) ? entry : _begun[batch] = new();
 
     private sealed class Entry
     {

@@ -28,16 +28,16 @@ internal sealed class NodeTable(Sweep sweep, Func<int, int, Layout> layoutFor)
     /// <summary>While one split lattice waits for the network, its threads work on the others.</summary>
     public const int SplitLatticesPerThread = 4;
 
-    private readonly Dictionary<string, Node> nodes = [];
-    private readonly List<Node> staying = [];
-    private Layout? layout;
+    private readonly Dictionary<string, Node> _nodes = [];
+    private readonly List<Node> _staying = [];
+    private Layout? _layout;
 
     /// <summary>How many nodes take new work.</summary>
-    public int Count => staying.Count;
+    public int Count => _staying.Count;
 
-    public bool NoneLeaving => staying.Count == nodes.Count;
+    public bool NoneLeaving => _staying.Count == _nodes.Count;
 
-    public Layout Layout => layout ??= layoutFor(staying.Max(node => node.Offer.Threads), Count);
+    public Layout Layout => _layout ??= layoutFor(_staying.Max(node => node.Offer.Threads), Count);
 
     /// <summary>Over how many nodes a lattice would be spread now.</summary>
     public int Parts => sweep.Decomposition.Placement == Placement.Lattice && Count > 0 ? Math.Min(Count, Blocks) : 1;
@@ -45,40 +45,40 @@ internal sealed class NodeTable(Sweep sweep, Func<int, int, Layout> layoutFor)
     /// <summary>
     /// Why the nodes could not run a batch even if they were idle. Null if they could, or if there are none.
     /// </summary>
-    public string? Shortage => Count == 0 || staying.Count(node => Room(node, Parts) > 0) >= Parts
+    public string? Shortage => Count == 0 || _staying.Count(node => Room(node, Parts) > 0) >= Parts
         ? null
         : $"A batch needs {Names.OfBytes(Layout.BytesPerBatch / Parts)} on a node, and "
-            + $"{staying.MinBy(node => node.Offer.MemoryBytes)!.Offer.Name} "
-            + $"has {Names.OfBytes(staying.Min(node => node.Offer.MemoryBytes))}.";
+            + $"{_staying.MinBy(node => node.Offer.MemoryBytes)!.Offer.Name} "
+            + $"has {Names.OfBytes(_staying.Min(node => node.Offer.MemoryBytes))}.";
 
     private int Blocks => new Partition(sweep.Lattice, Layout.Block).Blocks;
 
-    public Node? Find(string name) => nodes.GetValueOrDefault(name);
+    public Node? Find(string name) => _nodes.GetValueOrDefault(name);
 
     public void Add(Node node)
     {
-        nodes.Add(node.Offer.Name, node);
-        staying.Add(node);
-        layout = null;
+        _nodes.Add(node.Offer.Name, node);
+        _staying.Add(node);
+        _layout = null;
     }
 
     public void Remove(Node node)
     {
-        nodes.Remove(node.Offer.Name);
-        staying.Remove(node);
-        layout = null;
+        _nodes.Remove(node.Offer.Name);
+        _staying.Remove(node);
+        _layout = null;
     }
 
     /// <summary>The node takes no more work.</summary>
     public void Drain(Node node, IActorRef waiting)
     {
         node.Leaving = waiting;
-        staying.Remove(node);
-        layout = null;
+        _staying.Remove(node);
+        _layout = null;
     }
 
     /// <summary>The leaving nodes that have nothing left to run.</summary>
-    public List<Node> Emptied() => [.. nodes.Values.Where(node => node is { Leaving: not null, Parts: 0 })];
+    public List<Node> Emptied() => [.. _nodes.Values.Where(node => node is { Leaving: not null, Parts: 0 })];
 
     /// <summary>
     /// Takes room for one more attempt on the idlest nodes, with part 0's first. Null if there is none.
@@ -93,7 +93,7 @@ internal sealed class NodeTable(Sweep sweep, Func<int, int, Layout> layoutFor)
         int parts = Parts;
         Node[] chosen =
         [
-            .. staying.Where(node => node.Parts < Room(node, parts))
+            .. _staying.Where(node => node.Parts < Room(node, parts))
                 .OrderBy(node => (double)node.Parts / node.Offer.Threads)
                 .Take(parts)
                 .OrderBy(node => node.Leads),

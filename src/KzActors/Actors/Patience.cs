@@ -6,7 +6,9 @@ internal static class Patience
     /// <summary>A batch is given up when its setbacks reach this with no checkpoint further on between them.</summary>
     public const int MostSetbacks = 20;
 
-    /// <summary>A crash points at the batch more than the loss of a node does, and counts as several setbacks.</summary>
+    /// <summary>
+    /// A crash points at the batch more than the loss of a node does, and counts as several setbacks.
+    /// </summary>
     public const int CrashWeight = 4;
 
     public static readonly TimeSpan StartDeadline = TimeSpan.FromMinutes(5);

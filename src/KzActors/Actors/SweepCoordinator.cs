@@ -21,26 +21,26 @@ internal sealed class SweepCoordinator : UntypedActor
     /// <summary>
     /// Shared by a process's sweeps, whose nodes are the same: late news of one cannot pass for the next's.
     /// </summary>
-    private static int attempts;
+    private static int _attempts;
 
-    private readonly Campaign campaign;
-    private readonly Sweep sweep;
-    private readonly ILogger log;
-    private readonly BatchPlan plan;
-    private readonly Ledger ledger;
-    private readonly NodeTable nodes;
-    private readonly Dictionary<Attempt, Flight> flights = [];
-    private TimeSpan now, committed, silenceAllowed = Patience.SilenceDeadline;
-    private TimeSpan? suspended;
-    private Exception? failure;
-    private long unstoredBytes;
-    private bool quorate, ending;
+    private readonly Campaign _campaign;
+    private readonly Sweep _sweep;
+    private readonly ILogger _log;
+    private readonly BatchPlan _plan;
+    private readonly Ledger _ledger;
+    private readonly NodeTable _nodes;
+    private readonly Dictionary<Attempt, Flight> _flights = [];
+    private TimeSpan _now, _committed, _silenceAllowed = Patience.SilenceDeadline;
+    private TimeSpan? _suspended;
+    private Exception? _failure;
+    private long _unstoredBytes;
+    private bool _quorate, _ending;
 
     public SweepCoordinator(Campaign campaign, BatchPlan plan)
     {
-        (this.campaign, this.plan, sweep, log) = (campaign, plan, campaign.Sweep, campaign.Log);
-        ledger = new Ledger(sweep, plan, campaign.Earlier);
-        nodes = new NodeTable(sweep, campaign.LayoutFor);
+        (_campaign, _plan, _sweep, _log) = (campaign, plan, campaign.Sweep, campaign.Log);
+        _ledger = new Ledger(_sweep, plan, campaign.Earlier);
+        _nodes = new NodeTable(_sweep, campaign.LayoutFor);
     }
 
     public static Props Props(Campaign campaign) =>
@@ -49,8 +49,8 @@ internal sealed class SweepCoordinator : UntypedActor
 
     protected override void PostStop()
     {
-        flights.Values.ToList().ForEach(End);
-        campaign.End.TrySetException(failure ?? new IOException("The run's actor system was shut down."));
+        _flights.Values.ToList().ForEach(End);
+        _campaign.End.TrySetException(_failure ?? new IOException("The run's actor system was shut down."));
     }
 
     protected override void OnReceive(object message)
@@ -62,7 +62,7 @@ internal sealed class SweepCoordinator : UntypedActor
         }
         catch (Exception cause)
         {
-            failure = cause;
+            _failure = cause;
             Context.Stop(Self);
         }
     }
@@ -71,63 +71,63 @@ internal sealed class SweepCoordinator : UntypedActor
     {
         switch (message)
         {
-            case IBatchNews news when flights.TryGetValue(news.Attempt, out var flight):
-                flight.Heard = now;
+            case IBatchNews news when _flights.TryGetValue(news.Attempt, out var flight):
+                flight.Heard = _now;
                 Hear(flight, news);
                 break;
-            case CheckpointFetched fetched when flights.TryGetValue(fetched.Attempt, out var flight):
-                ledger.Rewind(fetched.Attempt.Batch, fetched.Checkpoint?.Fraction ?? 0);
-                log.Debug("Restoring {Batch} from {Fraction:P1}", Name(flight), fetched.Checkpoint?.Fraction ?? 0);
-                flight.Start(fetched.Checkpoint, now);
+            case CheckpointFetched fetched when _flights.TryGetValue(fetched.Attempt, out var flight):
+                _ledger.Rewind(fetched.Attempt.Batch, fetched.Checkpoint?.Fraction ?? 0);
+                _log.Debug("Restoring {Batch} from {Fraction:P1}", Name(flight), fetched.Checkpoint?.Fraction ?? 0);
+                flight.Start(fetched.Checkpoint, _now);
                 break;
             case Kept kept:
-                unstoredBytes -= kept.Bytes;
+                _unstoredBytes -= kept.Bytes;
                 break;
             case Tick tick:
-                now += tick.Passed;
+                _now += tick.Passed;
                 KeepDeadlines();
                 break;
-            case NodeJoined joined when nodes.Find(joined.Offer.Name) is null:
-                nodes.Add(new Node(joined.Offer, joined.Orders));
-                joined.Orders.Tell(new LoadSweep(campaign.Text));
-                log.Write(
+            case NodeJoined joined when _nodes.Find(joined.Offer.Name) is null:
+                _nodes.Add(new Node(joined.Offer, joined.Orders));
+                joined.Orders.Tell(new LoadSweep(_campaign.Text));
+                _log.Write(
                     joined.Offer.Name == NodeOffer.Local ? LogEventLevel.Debug : LogEventLevel.Information,
                     "Joined: {Node}, with {Threads} thread(s).", joined.Offer.Name, joined.Offer.Threads);
                 break;
-            case NodeLost lost when nodes.Find(lost.Name) is { } node:
-                log.Warning("Lost {Node}: {Cause}.", lost.Name, lost.Cause);
+            case NodeLost lost when _nodes.Find(lost.Name) is { } node:
+                _log.Warning("Lost {Node}: {Cause}.", lost.Name, lost.Cause);
                 Remove(node);
-                foreach (var flight in flights.Values.Where(flight => flight.Nodes.Contains(node)).ToList())
+                foreach (var flight in _flights.Values.Where(flight => flight.Nodes.Contains(node)).ToList())
                 {
                     Retry(flight, $"{lost.Name} was lost", weight: 1);
                 }
 
                 break;
-            case NodeLeaving leaving when nodes.Find(leaving.Name) is { } node:
-                nodes.Drain(node, Sender);
+            case NodeLeaving leaving when _nodes.Find(leaving.Name) is { } node:
+                _nodes.Drain(node, Sender);
                 break;
             case NodeLeaving leaving:
                 Sender.Tell(new NodeReleased(leaving.Name));
                 break;
             case Suspend:
-                suspended ??= now;
+                _suspended ??= _now;
                 break;
             case PoolFailed pool:
-                failure ??= new IOException(pool.Cause);
-                suspended ??= now;
+                _failure ??= new IOException(pool.Cause);
+                _suspended ??= _now;
                 break;
             case StoreFailed store:
-                failure = store.Cause;
+                _failure = store.Cause;
                 Context.Stop(Self);
                 break;
             case Committed:
-                if (plan.IsEmpty)
+                if (_plan.IsEmpty)
                 {
-                    campaign.End.SetResult(ledger.Statistics);
+                    _campaign.End.SetResult(_ledger.Statistics);
                 }
-                else if (failure is null)
+                else if (_failure is null)
                 {
-                    campaign.End.SetCanceled();
+                    _campaign.End.SetCanceled();
                 }
 
                 Context.Stop(Self);
@@ -144,18 +144,19 @@ internal sealed class SweepCoordinator : UntypedActor
                 flight.Started(started.Part);
                 break;
             case BatchProgress progress:
-                ledger.Advance(batch, progress.Fraction);
+                _ledger.Advance(batch, progress.Fraction);
                 break;
             case BatchCheckpointed checkpoint:
                 Keep(new KeepCheckpoint(batch, checkpoint.Fraction, checkpoint.State), checkpoint.State);
-                ledger.Secure(batch, checkpoint.Fraction);
-                flight.Safe = now;
-                log.Debug(
+                _ledger.Secure(batch, checkpoint.Fraction);
+                flight.Safe = _now;
+                _log.Debug(
                     "Checkpoint of {Batch} at {Fraction:P1}, {Bytes} bytes",
                     Name(flight), checkpoint.Fraction, checkpoint.State.Length);
 
-                // This is the one moment at which a batch can move for free, to spread over nodes that have joined since.
-                if (MustMove(flight) || flight.Nodes.Length < nodes.Parts)
+                // This is the one moment at which a batch can move for free, to spread over nodes that have joined
+                // since.
+                if (MustMove(flight) || flight.Nodes.Length < _nodes.Parts)
                 {
                     PutBack(flight);
                 }
@@ -164,8 +165,8 @@ internal sealed class SweepCoordinator : UntypedActor
             case BatchFinished finished:
                 End(flight);
                 Keep(new KeepResult(batch, finished.Result), finished.Result);
-                ledger.Finish(batch, finished.Statistics);
-                log.Debug(
+                _ledger.Finish(batch, finished.Statistics);
+                _log.Debug(
                     "Finished {Batch} on {Node}: {Escapes} escapes from rate bounds, {Overshoots} leap overshoots",
                     Name(flight), flight.Nodes[0].Offer.Name, finished.Statistics.Escapes,
                     finished.Statistics.Overshoots);
@@ -174,10 +175,10 @@ internal sealed class SweepCoordinator : UntypedActor
                 GiveUp(batch.Point, faulted.Cause, ofTheModel: true);
                 break;
             case BatchCrashed { CheckpointUnreadable: true } crashed when flight.Generation is { } generation:
-                log.Warning(
+                _log.Warning(
                     "A checkpoint of {Batch} cannot be read; going back to the one before, or to the start: {Cause}",
                     Name(flight), crashed.Cause);
-                campaign.Store.Tell(new DiscardCheckpoint(batch, generation));
+                _campaign.Store.Tell(new DiscardCheckpoint(batch, generation));
                 PutBack(flight);
                 break;
             case BatchCrashed crashed:
@@ -189,139 +190,140 @@ internal sealed class SweepCoordinator : UntypedActor
     /// <summary>Does whatever the last message has made possible.</summary>
     private void Proceed()
     {
-        if (ending)
+        if (_ending)
         {
             return;
         }
 
-        foreach (var flight in suspended is null && nodes.NoneLeaving ? [] : flights.Values.Where(MustMove).ToList())
+        foreach (var flight in _suspended is null && _nodes.NoneLeaving ? [] : _flights.Values.Where(MustMove).ToList())
         {
             flight.AskForCheckpoint();
-            if (!flight.IsRunning || now - suspended > Patience.SuspendDeadline)
+            if (!flight.IsRunning || _now - _suspended > Patience.SuspendDeadline)
             {
                 PutBack(flight);
             }
         }
 
-        foreach (var node in nodes.NoneLeaving ? [] : nodes.Emptied())
+        foreach (var node in _nodes.NoneLeaving ? [] : _nodes.Emptied())
         {
             node.Leaving.Tell(new NodeReleased(node.Offer.Name));
             Remove(node);
         }
 
-        quorate |= nodes.Count >= campaign.Quorum;
-        while (quorate && suspended is null && unstoredBytes < MostUnstoredBytes && !plan.IsEmpty
-            && nodes.Reserve() is { } parts)
+        _quorate |= _nodes.Count >= _campaign.Quorum;
+        while (_quorate && _suspended is null && _unstoredBytes < MostUnstoredBytes && !_plan.IsEmpty
+            && _nodes.Reserve() is { } parts)
         {
             Launch(parts);
         }
 
-        if (flights.Count == 0 && quorate && !plan.IsEmpty && nodes.Shortage is { } shortage)
+        if (_flights.Count == 0 && _quorate && !_plan.IsEmpty && _nodes.Shortage is { } shortage)
         {
-            (failure, suspended) = (new InsufficientMemoryException(shortage), now);
+            (_failure, _suspended) = (new InsufficientMemoryException(shortage), _now);
         }
 
-        if (flights.Count == 0 && (plan.IsEmpty || suspended is not null))
+        if (_flights.Count == 0 && (_plan.IsEmpty || _suspended is not null))
         {
-            ending = true;
-            campaign.Store.Tell(new Commit(campaign.Standing = ledger.Standing(now, 0), Last: true));
+            _ending = true;
+            _campaign.Store.Tell(new Commit(_campaign.Standing = _ledger.Standing(_now, 0), Last: true));
         }
     }
 
     private void Launch(Node[] parts)
     {
-        var batch = plan.Take(nodes.Layout.ReplicasPerBatch, out bool begun);
-        var flight = new Flight(new Attempt(batch, Interlocked.Increment(ref attempts)), parts, nodes.Layout);
-        flights.Add(flight.Attempt, flight);
+        var batch = _plan.Take(_nodes.Layout.ReplicasPerBatch, out bool begun);
+        var flight = new Flight(new Attempt(batch, Interlocked.Increment(ref _attempts)), parts, _nodes.Layout);
+        _flights.Add(flight.Attempt, flight);
         if (begun)
         {
-            campaign.Store.Tell(new FetchCheckpoint(flight.Attempt));
+            _campaign.Store.Tell(new FetchCheckpoint(flight.Attempt));
         }
         else
         {
-            flight.Start(null, now);
+            flight.Start(null, _now);
         }
     }
 
     private void KeepDeadlines()
     {
-        foreach (var flight in flights.Values.ToList())
+        foreach (var flight in _flights.Values.ToList())
         {
-            if (now - flight.Heard > (flight.IsRunning ? silenceAllowed : Patience.StartDeadline))
+            if (_now - flight.Heard > (flight.IsRunning ? _silenceAllowed : Patience.StartDeadline))
             {
-                silenceAllowed *= flight.IsRunning ? 4 : 1;
+                _silenceAllowed *= flight.IsRunning ? 4 : 1;
                 Retry(flight, flight.IsRunning ? "it has stopped advancing" : "it did not start", Patience.CrashWeight);
             }
-            else if (now - flight.Safe >= sweep.CheckpointEvery && unstoredBytes < MostUnstoredBytes)
+            else if (_now - flight.Safe >= _sweep.CheckpointEvery && _unstoredBytes < MostUnstoredBytes)
             {
                 flight.AskForCheckpoint();
             }
         }
 
-        campaign.Standing = ledger.Standing(now, quorate ? nodes.Count : 0);
-        if (!ending && now - committed >= CommitEvery)
+        _campaign.Standing = _ledger.Standing(_now, _quorate ? _nodes.Count : 0);
+        if (!_ending && _now - _committed >= CommitEvery)
         {
-            committed = now;
-            campaign.Store.Tell(new Commit(campaign.Standing));
+            _committed = _now;
+            _campaign.Store.Tell(new Commit(_campaign.Standing));
         }
     }
 
     private void Retry(Flight flight, string cause, int weight)
     {
         // Giving up one batch ends the others of its point, which may be next in the caller's list.
-        if (!flights.ContainsKey(flight.Attempt))
+        if (!_flights.ContainsKey(flight.Attempt))
         {
             return;
         }
 
-        if (ledger.SetBack(flight.Attempt.Batch, weight) >= Patience.MostSetbacks)
+        if (_ledger.SetBack(flight.Attempt.Batch, weight) >= Patience.MostSetbacks)
         {
             string verdict = $"{Name(flight)} failed at every try; the last time, {cause}";
             GiveUp(flight.Attempt.Batch.Point, verdict, ofTheModel: false);
             return;
         }
 
-        log.Warning("Trying {Batch} again: {Cause}", Name(flight), cause);
+        _log.Warning("Trying {Batch} again: {Cause}", Name(flight), cause);
         PutBack(flight);
     }
 
     private void GiveUp(int point, string cause, bool ofTheModel)
     {
-        log.Debug("Stopped {Point}: {Cause}", Names.Of(sweep, point), cause);
-        flights.Values.Where(flight => flight.Attempt.Batch.Point == point).ToList().ForEach(End);
-        plan.Drop(point);
-        ledger.WriteOff(point);
-        campaign.Store.Tell(new KeepFault(point, cause, ofTheModel));
+        _log.Debug("Stopped {Point}: {Cause}", Names.Of(_sweep, point), cause);
+        _flights.Values.Where(flight => flight.Attempt.Batch.Point == point).ToList().ForEach(End);
+        _plan.Drop(point);
+        _ledger.WriteOff(point);
+        _campaign.Store.Tell(new KeepFault(point, cause, ofTheModel));
     }
 
     private void Remove(Node node)
     {
-        nodes.Remove(node);
-        if (nodes.Count == 0 && quorate && suspended is null && !(plan.IsEmpty && flights.Count == 0))
+        _nodes.Remove(node);
+        if (_nodes.Count == 0 && _quorate && _suspended is null && !(_plan.IsEmpty && _flights.Count == 0))
         {
-            log.Warning("No workers are left. Waiting for one to join; nothing that was stored is lost.");
+            _log.Warning("No workers are left. Waiting for one to join; nothing that was stored is lost.");
         }
     }
 
-    private bool MustMove(Flight flight) => suspended is not null || flight.Nodes.Any(node => node.Leaving is not null);
+    private bool MustMove(Flight flight) =>
+        _suspended is not null || flight.Nodes.Any(node => node.Leaving is not null);
 
     private void PutBack(Flight flight)
     {
         End(flight);
-        plan.Return(flight.Attempt.Batch);
+        _plan.Return(flight.Attempt.Batch);
     }
 
     private void End(Flight flight)
     {
-        flights.Remove(flight.Attempt);
+        _flights.Remove(flight.Attempt);
         flight.End();
     }
 
     private void Keep(object message, byte[] bytes)
     {
-        unstoredBytes += bytes.Length;
-        campaign.Store.Tell(message);
+        _unstoredBytes += bytes.Length;
+        _campaign.Store.Tell(message);
     }
 
-    private string Name(Flight flight) => Names.Of(sweep, flight.Attempt.Batch);
+    private string Name(Flight flight) => Names.Of(_sweep, flight.Attempt.Batch);
 }

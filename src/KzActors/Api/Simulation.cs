@@ -10,9 +10,9 @@ namespace KzActors;
 /// </summary>
 public sealed class Simulation
 {
-    private readonly Sweep sweep;
+    private readonly Sweep _sweep;
 
-    internal Simulation(Sweep sweep) => this.sweep = sweep;
+    internal Simulation(Sweep sweep) => _sweep = sweep;
 
     /// <summary>Reads a sweep file. A path to a model in it is relative to that file.</summary>
     /// <param name="path">The sweep file.</param>
@@ -33,7 +33,9 @@ public sealed class Simulation
     /// Only <see cref="SimulationOptions.Threads"/> and <see cref="SimulationOptions.Progress"/> apply.
     /// </param>
     /// <param name="cancellation">Checkpoints the run and stops it.</param>
-    /// <exception cref="InputException">The directory holds no run, is in use, or comes from a newer version.</exception>
+    /// <exception cref="InputException">
+    /// The directory holds no run, is in use, or comes from a newer version.
+    /// </exception>
     /// <exception cref="IOException">The directory cannot be written. What was stored is safe.</exception>
     public static Task<SimulationResults> ResumeAsync(
         string directory, SimulationOptions? options = null, CancellationToken cancellation = default) =>
@@ -44,7 +46,9 @@ public sealed class Simulation
     /// <param name="cancellation">
     /// Stops the run. One that has a directory is checkpointed first, and can be resumed.
     /// </param>
-    /// <returns>The results. A point whose model broke its own rules has a <see cref="PointSummary.Failure"/>.</returns>
+    /// <returns>
+    /// The results. A point whose model broke its own rules has a <see cref="PointSummary.Failure"/>.
+    /// </returns>
     /// <exception cref="InputException">The directory is taken, or the sweep is too large for this machine.</exception>
     /// <exception cref="IOException">The directory cannot be written. What was stored is safe.</exception>
     public Task<SimulationResults> RunAsync(
@@ -52,14 +56,14 @@ public sealed class Simulation
         Run(Begin, options ?? new(), cancellation);
 
     /// <summary>The sweep as a self-contained file, with its model and every default written out.</summary>
-    public override string ToString() => SweepWriter.Write(sweep);
+    public override string ToString() => SweepWriter.Write(_sweep);
 
     private RunDirectory Begin(SimulationOptions options)
     {
-        new Footprint(sweep, options.Threads).RefuseIfTooLarge(simulatesHere: true);
+        new Footprint(_sweep, options.Threads).RefuseIfTooLarge(simulatesHere: true);
         return options.Directory is null
-            ? RunDirectory.InMemory(sweep)
-            : RunDirectory.Create(options.Directory, sweep, options.Overwrite);
+            ? RunDirectory.InMemory(_sweep)
+            : RunDirectory.Create(options.Directory, _sweep, options.Overwrite);
     }
 
     private static Task<SimulationResults> Run(

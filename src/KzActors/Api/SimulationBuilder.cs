@@ -6,13 +6,13 @@ using KzActors.Configuration;
 namespace KzActors;
 
 /// <summary>
-/// Builds a model and its sweep in code. Each method stands for the key of that name in a sweep file, and expressions are
-/// written as they are there.
+/// Builds a model and its sweep in code. Each method stands for the key of that name in a sweep file, and expressions
+/// are written as they are there.
 /// </summary>
 public sealed class SimulationBuilder
 {
-    private readonly List<string> lines = [];
-    private readonly List<string> overrides = [];
+    private readonly List<string> _lines = [];
+    private readonly List<string> _overrides = [];
 
     /// <summary>Declares a parameter.</summary>
     public SimulationBuilder Parameter(string name, double value) =>
@@ -57,14 +57,14 @@ public sealed class SimulationBuilder
     /// </summary>
     public SimulationBuilder Set(params string[] settings)
     {
-        overrides.AddRange(settings);
+        _overrides.AddRange(settings);
         return this;
     }
 
     /// <summary>Validates what has been declared.</summary>
     /// <exception cref="InputException">It is not a valid sweep.</exception>
     public Simulation Build() =>
-        new(SweepReader.ReadText(string.Join('\n', lines), nameof(SimulationBuilder), overrides));
+        new(SweepReader.ReadText(string.Join('\n', _lines), nameof(SimulationBuilder), _overrides));
 
     private static string Quoted(string text) =>
         $"\"{JsonEncodedText.Encode(text, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
@@ -73,7 +73,7 @@ public sealed class SimulationBuilder
 
     private SimulationBuilder Add(string line)
     {
-        lines.Add(line);
+        _lines.Add(line);
         return this;
     }
 }

@@ -42,25 +42,25 @@ public sealed class ReplicaMean
 /// <summary>A power law of an observable against a swept parameter: a row of fits.csv.</summary>
 public sealed class FittedExponent
 {
-    private readonly FitRow row;
+    private readonly FitRow _row;
 
-    internal FittedExponent(FitRow row) => this.row = row;
+    internal FittedExponent(FitRow row) => _row = row;
 
     /// <summary><c>g_hat</c>, <c>rho</c>, <c>rho_raw</c>, <c>gamma</c> or <c>walls</c>.</summary>
-    public string Observable => row.Observable;
+    public string Observable => _row.Observable;
 
     /// <summary>The swept parameter.</summary>
-    public string Parameter => row.Parameter;
+    public string Parameter => _row.Parameter;
 
     /// <summary>The fitted exponent.</summary>
-    public double Exponent => row.Exponent;
+    public double Exponent => _row.Exponent;
 
     /// <summary>The lower end of its 95% interval.</summary>
-    public double Low => row.Low;
+    public double Low => _row.Low;
 
     /// <summary>The upper end of its 95% interval.</summary>
-    public double High => row.High;
+    public double High => _row.High;
 
     /// <summary>The places in <see cref="SimulationResults.Points"/> of the points that entered the fit.</summary>
-    public IReadOnlyList<int> Points => row.Points;
+    public IReadOnlyList<int> Points => _row.Points;
 }

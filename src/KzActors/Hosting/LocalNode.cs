@@ -9,7 +9,7 @@ namespace KzActors.Hosting;
 /// <summary>This process as the only node. It loads no networking and opens no port.</summary>
 internal sealed class LocalNode(int threads, ILogger log) : INodePool
 {
-    private IActorRef? runner;
+    private IActorRef? _runner;
 
     public ActorSystem System { get; } = ActorSystems.Start(threads, log);
 
@@ -20,16 +20,18 @@ internal sealed class LocalNode(int threads, ILogger log) : INodePool
 
     public void Attach(IActorRef coordinator)
     {
-        runner?.Tell(PoisonPill.Instance);
-        runner = System.ActorOf(BatchRunner.Props(ReadSweep, coordinator));
-        coordinator.Tell(new NodeJoined(NodeOffer.OfThisProcess(NodeOffer.Local, threads), runner));
+        _runner?.Tell(PoisonPill.Instance);
+        _runner = System.ActorOf(BatchRunner.Props(ReadSweep, coordinator));
+        coordinator.Tell(new NodeJoined(NodeOffer.OfThisProcess(NodeOffer.Local, threads), _runner));
     }
 
     public void Finish()
     {
     }
 
-    /// <summary>Nothing is left that the actors could lose, so a process on its way out need not wait for them.</summary>
+    /// <summary>
+    /// Nothing is left that the actors could lose, so a process on its way out need not wait for them.
+    /// </summary>
     public ValueTask DisposeAsync()
     {
         _ = Task.Run(System.Terminate);

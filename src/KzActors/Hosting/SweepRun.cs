@@ -72,7 +72,8 @@ internal static class SweepRun
 
         var elapsed = earlier.Standing.Elapsed + Stopwatch.GetElapsedTime(started);
         log.Logger.Debug(
-            "Simulated in {Seconds:0.0} s: {Exact} exact and {Leap} leaping epochs, {Escapes} escapes from rate bounds, "
+            "Simulated in {Seconds:0.0} s: {Exact} exact and {Leap} leaping epochs, "
+            + "{Escapes} escapes from rate bounds, "
             + "{Overshoots} leap overshoots, {Messages} messages between sites",
             elapsed.TotalSeconds, statistics.ExactEpochs, statistics.LeapEpochs, statistics.Escapes,
             statistics.Overshoots, statistics.Messages);

@@ -38,7 +38,8 @@ internal static class DirectoryLock
     {
         try
         {
-            File.OpenHandle(Path.Combine(directory, FileName), FileMode.Open, FileAccess.Read, FileShare.Read).Dispose();
+            string lockFile = Path.Combine(directory, FileName);
+            File.OpenHandle(lockFile, FileMode.Open, FileAccess.Read, FileShare.Read).Dispose();
             return false;
         }
         catch (IOException error)

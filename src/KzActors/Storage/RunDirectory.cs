@@ -6,8 +6,8 @@ using KzActors.Observables;
 namespace KzActors.Storage;
 
 /// <summary>
-/// A run on disk. A new one is made in the order lock, sweep.conf, run.db, each whole or absent, so that whatever a kill
-/// leaves can be either resumed or started again.
+/// A run on disk. A new one is made in the order lock, sweep.conf, run.db, each whole or absent, so that whatever a
+/// kill leaves can be either resumed or started again.
 /// </summary>
 internal sealed class RunDirectory : IDisposable
 {
@@ -25,10 +25,10 @@ internal sealed class RunDirectory : IDisposable
         LogName, DamagedName, SweepName, StoreName,
     ];
 
-    private readonly IDisposable? claim;
+    private readonly IDisposable? _claim;
 
     private RunDirectory(string? path, IDisposable? claim, RunStore store, Sweep sweep, string text) =>
-        (Path, this.claim, Store, Sweep, Text) = (path!, claim, store, sweep, text);
+        (Path, _claim, Store, Sweep, Text) = (path!, claim, store, sweep, text);
 
     /// <summary>Null only for a run that is <see cref="InMemory"/>.</summary>
     public string Path { get; }
@@ -144,12 +144,17 @@ internal sealed class RunDirectory : IDisposable
     public void Rearrange(IReadOnlyList<string> overrides)
     {
         var changed = SweepReader.ReadText(Text, In(Path, SweepName), overrides);
-        var rearranged = Sweep with { Decomposition = changed.Decomposition, CheckpointEvery = changed.CheckpointEvery };
+        var rearranged = Sweep with
+        {
+            Decomposition = changed.Decomposition,
+            CheckpointEvery = changed.CheckpointEvery,
+        };
         string text = SweepWriter.Write(rearranged);
         if (text != SweepWriter.Write(changed))
         {
             throw new InputException(
-                "A resumed run may change only 'decomposition' and 'checkpoint': any other key would change its results.");
+                "A resumed run may change only 'decomposition' and 'checkpoint': "
+                + "any other key would change its results.");
         }
 
         (Sweep, Text) = (rearranged, text);
@@ -188,7 +193,7 @@ internal sealed class RunDirectory : IDisposable
     public void Dispose()
     {
         Store.Dispose();
-        claim?.Dispose();
+        _claim?.Dispose();
     }
 
     private static string In(string path, string name) => System.IO.Path.Combine(path, name);
@@ -208,7 +213,9 @@ internal sealed class RunDirectory : IDisposable
         }
     }
 
-    /// <summary>A copy of a run may have lost its hidden file, but someone else's run.db is not ours to touch.</summary>
+    /// <summary>
+    /// A copy of a run may have lost its hidden file, but someone else's run.db is not ours to touch.
+    /// </summary>
     private static void RefuseIfForeign(string path)
     {
         if (!Has(path, DirectoryLock.FileName))

@@ -10,15 +10,16 @@ namespace KzActors.Storage;
 /// </summary>
 internal sealed class RunLog : ILogEventSink, IDisposable
 {
-    private const string Template = "{UtcTimestamp:yyyy-MM-ddTHH:mm:ss.fffZ} {Level:u3} {Message:lj}{NewLine}{Exception}";
+    private const string Template =
+        "{UtcTimestamp:yyyy-MM-ddTHH:mm:ss.fffZ} {Level:u3} {Message:lj}{NewLine}{Exception}";
 
-    private readonly Lock gate = new();
-    private readonly Action<string>? say;
-    private Logger? file;
+    private readonly Lock _gate = new();
+    private readonly Action<string>? _say;
+    private Logger? _file;
 
     public RunLog(Action<string>? say = null)
     {
-        this.say = say;
+        _say = say;
         Logger = new LoggerConfiguration().MinimumLevel.Debug().WriteTo.Sink(this).CreateLogger();
     }
 
@@ -27,10 +28,10 @@ internal sealed class RunLog : ILogEventSink, IDisposable
     /// <summary>Appends to <paramref name="path"/> from now on, in place of any earlier file.</summary>
     public void WriteTo(string path)
     {
-        lock (gate)
+        lock (_gate)
         {
-            file?.Dispose();
-            file = new LoggerConfiguration()
+            _file?.Dispose();
+            _file = new LoggerConfiguration()
                 .MinimumLevel.Debug()
                 .WriteTo.File(path, outputTemplate: Template, formatProvider: CultureInfo.InvariantCulture)
                 .CreateLogger();
@@ -39,27 +40,27 @@ internal sealed class RunLog : ILogEventSink, IDisposable
 
     public void Emit(LogEvent logEvent)
     {
-        lock (gate)
+        lock (_gate)
         {
-            file?.Write(logEvent);
+            _file?.Write(logEvent);
         }
 
-        if (say is not null && logEvent.Level >= LogEventLevel.Information)
+        if (_say is not null && logEvent.Level >= LogEventLevel.Information)
         {
             using var line = new StringWriter(CultureInfo.InvariantCulture);
             new Serilog.Formatting.Display.MessageTemplateTextFormatter("{Message:lj}", CultureInfo.InvariantCulture)
                 .Format(logEvent, line);
-            say(line.ToString());
+            _say(line.ToString());
         }
     }
 
     /// <summary>Closes the file. The logger stays usable.</summary>
     public void Dispose()
     {
-        lock (gate)
+        lock (_gate)
         {
-            file?.Dispose();
-            file = null;
+            _file?.Dispose();
+            _file = null;
         }
     }
 }

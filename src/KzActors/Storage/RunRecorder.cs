@@ -16,10 +16,10 @@ internal sealed class RunRecorder(RunStore store, SweepResults results, ILogger 
     /// <summary>When there is nothing else to write, only one commit in this many touches the disk.</summary>
     private const int IdleCommits = 3;
 
-    private readonly List<KeepResult> gathered = [];
-    private long gatheredBytes;
-    private int skippedCommits;
-    private bool failed;
+    private readonly List<KeepResult> _gathered = [];
+    private long _gatheredBytes;
+    private int _skippedCommits;
+    private bool _failed;
 
     public static Props Props(RunStore store, SweepResults results, ILogger log) =>
         Akka.Actor.Props.Create<RunRecorder>(store, results, log).WithDispatcher("kz.store-dispatcher");
@@ -28,14 +28,14 @@ internal sealed class RunRecorder(RunStore store, SweepResults results, ILogger 
     {
         try
         {
-            if (!failed)
+            if (!_failed)
             {
                 Handle(message);
             }
         }
         catch (Exception cause)
         {
-            failed = true;
+            _failed = true;
             Sender.Tell(new StoreFailed(cause));
         }
     }
@@ -46,8 +46,8 @@ internal sealed class RunRecorder(RunStore store, SweepResults results, ILogger 
         {
             case KeepResult finished:
                 results.Add(BatchResult.FromBytes(finished.Result));
-                gathered.Add(finished);
-                if ((gatheredBytes += finished.Result.Length) > MostGatheredBytes)
+                _gathered.Add(finished);
+                if ((_gatheredBytes += finished.Result.Length) > MostGatheredBytes)
                 {
                     WriteResults();
                 }
@@ -70,7 +70,7 @@ internal sealed class RunRecorder(RunStore store, SweepResults results, ILogger 
             case FetchCheckpoint fetch:
                 Sender.Tell(new CheckpointFetched(fetch.Attempt, NewestIntact(fetch.Attempt.Batch)));
                 break;
-            case Commit commit when commit.Last || gathered.Count > 0 || skippedCommits++ % IdleCommits == 0:
+            case Commit commit when commit.Last || _gathered.Count > 0 || _skippedCommits++ % IdleCommits == 0:
                 WriteResults(commit.Standing);
                 if (commit.Last)
                 {
@@ -83,21 +83,21 @@ internal sealed class RunRecorder(RunStore store, SweepResults results, ILogger 
 
     private void WriteResults(Standing? standing = null)
     {
-        if (gathered.Count == 0 && standing is null)
+        if (_gathered.Count == 0 && standing is null)
         {
             return;
         }
 
         store.File.InTransaction(() =>
         {
-            gathered.ForEach(store.Write);
+            _gathered.ForEach(store.Write);
             if (standing is not null)
             {
                 store.Write(standing);
             }
         });
-        gathered.Clear();
-        gatheredBytes = 0;
+        _gathered.Clear();
+        _gatheredBytes = 0;
     }
 
     private StoredCheckpoint? NewestIntact(Models.Batch batch)

@@ -54,7 +54,10 @@ internal sealed class RunStore(StoreFile file) : IDisposable
     public RunRecord? ReadRun() => File.Rows("SELECT sweep, checksum, version, started, complete FROM run", row =>
         Checksum.Of(Encoding.UTF8.GetBytes(row.GetString(0))) == row.GetInt64(1)
             ? new RunRecord(
-                row.GetString(0), row.GetString(2), DateTimeOffset.FromUnixTimeSeconds(row.GetInt64(3)), row.GetBoolean(4))
+                row.GetString(0),
+                row.GetString(2),
+                DateTimeOffset.FromUnixTimeSeconds(row.GetInt64(3)),
+                row.GetBoolean(4))
             : null).FirstOrDefault();
 
     /// <summary>Records that the result files are written, and returns the space of spent checkpoints.</summary>

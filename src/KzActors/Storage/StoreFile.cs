@@ -6,8 +6,8 @@ namespace KzActors.Storage;
 /// A connection to a run.db: its identity and version, statements, transactions, and errors in plain words.
 /// </summary>
 /// <remarks>
-/// The store keeps SQLite's rollback journal. A write-ahead log would write every checkpoint twice, and does not work on
-/// the network file systems where cluster users keep their runs.
+/// The store keeps SQLite's rollback journal. A write-ahead log would write every checkpoint twice, and does not work
+/// on the network file systems where cluster users keep their runs.
 /// </remarks>
 internal sealed class StoreFile : IDisposable
 {
@@ -21,14 +21,14 @@ internal sealed class StoreFile : IDisposable
 
     private const int Corrupt = 11, Full = 13, NotADatabase = 26;
 
-    private readonly SqliteConnection connection;
-    private readonly Dictionary<string, SqliteCommand> prepared = [];
-    private readonly string path;
+    private readonly SqliteConnection _connection;
+    private readonly Dictionary<string, SqliteCommand> _prepared = [];
+    private readonly string _path;
 
     private StoreFile(string? path, SqliteOpenMode mode)
     {
-        this.path = path ?? "The store";
-        connection = new SqliteConnection(new SqliteConnectionStringBuilder
+        _path = path ?? "The store";
+        _connection = new SqliteConnection(new SqliteConnectionStringBuilder
         {
             // A full path cannot be mistaken for one of SQLite's special names.
             DataSource = path is null ? ":memory:" : Path.GetFullPath(path),
@@ -38,7 +38,7 @@ internal sealed class StoreFile : IDisposable
         }.ToString());
         Guarded(() =>
         {
-            connection.Open();
+            _connection.Open();
             return 0;
         });
     }
@@ -112,7 +112,7 @@ internal sealed class StoreFile : IDisposable
         catch
         {
             // After some errors, a full disk among them, SQLite has rolled back already.
-            if (SQLitePCL.raw.sqlite3_get_autocommit(connection.Handle) == 0)
+            if (SQLitePCL.raw.sqlite3_get_autocommit(_connection.Handle) == 0)
             {
                 Execute("ROLLBACK");
             }
@@ -123,12 +123,12 @@ internal sealed class StoreFile : IDisposable
 
     public void Dispose()
     {
-        foreach (var command in prepared.Values)
+        foreach (var command in _prepared.Values)
         {
             command.Dispose();
         }
 
-        connection.Dispose();
+        _connection.Dispose();
     }
 
     private StoreFile Checked(Action<StoreFile> check)
@@ -147,9 +147,9 @@ internal sealed class StoreFile : IDisposable
 
     private SqliteCommand Command(string sql, object?[] values)
     {
-        if (!prepared.TryGetValue(sql, out var command))
+        if (!_prepared.TryGetValue(sql, out var command))
         {
-            prepared[sql] = command = new SqliteCommand(sql, connection);
+            _prepared[sql] = command = new SqliteCommand(sql, _connection);
         }
 
         command.Parameters.Clear();
@@ -172,12 +172,12 @@ internal sealed class StoreFile : IDisposable
             throw error.SqliteErrorCode switch
             {
                 NotADatabase => Foreign(),
-                Corrupt => new IOException($"{path} is damaged. 'kz resume' rescues what it can.", error),
-                Full => new IOException($"{path} cannot grow: the disk is full.", error),
-                _ => new IOException($"{path}: {error.Message}", error),
+                Corrupt => new IOException($"{_path} is damaged. 'kz resume' rescues what it can.", error),
+                Full => new IOException($"{_path} cannot grow: the disk is full.", error),
+                _ => new IOException($"{_path}: {error.Message}", error),
             };
         }
     }
 
-    private InputException Foreign() => new($"{path} is not the store of a kz run.");
+    private InputException Foreign() => new($"{_path} is not the store of a kz run.");
 }

@@ -18,7 +18,7 @@ internal sealed class Bifurcation
     private readonly MeanField _field;
     private readonly int _firstStep;
 
-    /// <summary>The fixed points on the grid from <see cref="firstStep"/>, each continued from the last.</summary>
+    /// <summary>The fixed points on the grid from <see cref="_firstStep"/>, each continued from the last.</summary>
     private readonly List<Anchor> _anchors = [];
 
     private readonly List<double> _atSamples = [];

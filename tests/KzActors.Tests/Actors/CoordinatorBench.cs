@@ -12,7 +12,7 @@ namespace KzActors.Tests.Actors;
 /// </summary>
 public abstract class CoordinatorBench() : TestKit("akka.loglevel = OFF")
 {
-    private IActorRef coordinator;
+    private IActorRef _coordinator;
 
     private protected Campaign Campaign { get; private set; }
 
@@ -31,10 +31,10 @@ public abstract class CoordinatorBench() : TestKit("akka.loglevel = OFF")
             LayoutFor = (_, _) => new Layout([2], ReplicasPerBatch: 2, Threads: 1, BytesPerBatch: 1000),
             Cost = _ => 1,
         };
-        coordinator = ActorOfAsTestActorRef<SweepCoordinator>(SweepCoordinator.Props(Campaign));
+        _coordinator = ActorOfAsTestActorRef<SweepCoordinator>(SweepCoordinator.Props(Campaign));
     }
 
-    private protected void Tell(object message, IActorRef sender = null) => coordinator.Tell(message, sender);
+    private protected void Tell(object message, IActorRef sender = null) => _coordinator.Tell(message, sender);
 
     private protected void Pass(TimeSpan time) => Tell(new Tick(time));
 
@@ -70,7 +70,7 @@ public abstract class CoordinatorBench() : TestKit("akka.loglevel = OFF")
 
     private protected sealed class Inbox : MinimalActorRef
     {
-        private readonly List<object> messages = [];
+        private readonly List<object> _messages = [];
 
         public override ActorPath Path { get; } = new RootActorPath(Address.AllSystems) / Guid.NewGuid().ToString();
 
@@ -79,13 +79,13 @@ public abstract class CoordinatorBench() : TestKit("akka.loglevel = OFF")
         /// <summary>Takes out the messages of one type.</summary>
         public List<T> All<T>()
         {
-            var taken = messages.OfType<T>().ToList();
-            messages.RemoveAll(message => message is T);
+            var taken = _messages.OfType<T>().ToList();
+            _messages.RemoveAll(message => message is T);
             return taken;
         }
 
         public T One<T>() => Assert.Single(All<T>());
 
-        protected override void TellInternal(object message, IActorRef sender) => messages.Add(message);
+        protected override void TellInternal(object message, IActorRef sender) => _messages.Add(message);
     }
 }

@@ -128,7 +128,8 @@ public class SweepCoordinatorTests : CoordinatorBench
     [Fact]
     public void A_checkpoint_that_a_node_cannot_read_is_discarded_for_the_one_before()
     {
-        Start(earlier: EarlierWork.None with { Checkpointed = new Dictionary<Batch, double> { [Replicas(1, 2)] = 0.5 } });
+        var progress = new Dictionary<Batch, double> { [Replicas(1, 2)] = 0.5 };
+        Start(earlier: EarlierWork.None with { Checkpointed = progress });
         var node = Join("a");
         Supply(new StoredCheckpoint(9, 0.5, [9]));
         Tell(new BatchCrashed(Accept(node).Attempt, "truncated", CheckpointUnreadable: true));

@@ -39,7 +39,9 @@ public unsafe class LaneTests
 
         var frame = new KernelFrame
         {
-            Rows = memory.Pointer, RowStride = stride, Carried = Scratch.With(kernel.ScratchSlots).Carried,
+            Rows = memory.Pointer,
+            RowStride = stride,
+            Carried = Scratch.With(kernel.ScratchSlots).Carried,
         };
         for (int first = 0; first < rows[0].Length; first += Kernel.Chunk)
         {

@@ -4,9 +4,9 @@ namespace KzActors.Tests.Cli;
 
 public sealed class TheoryCommandTests : IDisposable
 {
-    private readonly string directory = Directory.CreateTempSubdirectory("kz-theory-").FullName;
+    private readonly string _directory = Directory.CreateTempSubdirectory("kz-theory-").FullName;
 
-    public void Dispose() => Directory.Delete(directory, recursive: true);
+    public void Dispose() => Directory.Delete(_directory, recursive: true);
 
     [Fact]
     public async Task It_prints_and_writes_both_theories_and_explains_each_gap()
@@ -55,7 +55,7 @@ public sealed class TheoryCommandTests : IDisposable
         Assert.Equal(["mine", "mine"], Directory.GetFiles(In("out")).Select(File.ReadAllText));
     }
 
-    private string In(string name) => Path.Combine(directory, name);
+    private string In(string name) => Path.Combine(_directory, name);
 
     private async Task<(int Code, string Output)> Theory(string sweep, params string[] flags)
     {

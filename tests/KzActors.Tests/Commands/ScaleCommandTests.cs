@@ -48,7 +48,8 @@ public class ScaleCommandTests : Workspace
     public void The_search_proposes_only_what_the_sweep_and_the_machine_allow(string size, int cores)
     {
         var sweep = SweepReader.ReadText(Small + $"lattice.size = {size}");
-        var proposed = Search.Arrangements(sweep, cores, () => new Arrangement(cores) { SitesPerActor = "all" }).ToList();
+        var proposed = Search.Arrangements(sweep, cores, () => new Arrangement(cores) { SitesPerActor = "all" })
+            .ToList();
         Assert.All(
             proposed, arrangement => Assert.InRange(Split.Of(arrangement, arrangement.ApplyTo(sweep)).Cores, 1, cores));
         Assert.Equal(size != "1", proposed.Any(one => one is { Placement: "lattice", SitesPerActor: not "all" }));

@@ -22,11 +22,11 @@ public abstract class Workspace : IDisposable
 
         """;
 
-    private readonly DirectoryInfo root = Directory.CreateTempSubdirectory("kz test ");
+    private readonly DirectoryInfo _root = Directory.CreateTempSubdirectory("kz test ");
 
     public void Dispose()
     {
-        root.Delete(recursive: true);
+        _root.Delete(recursive: true);
         GC.SuppressFinalize(this);
     }
 
@@ -56,7 +56,7 @@ public abstract class Workspace : IDisposable
     protected static void AssertSameTables(string first, string second) =>
         Assert.Empty(ResultComparison.Differences(first, second));
 
-    protected string At(params string[] names) => Path.Combine([root.FullName, .. names]);
+    protected string At(params string[] names) => Path.Combine([_root.FullName, .. names]);
 
     protected string Save(string text, string name = "sweep.conf")
     {

@@ -88,7 +88,8 @@ public class RunDirectoryTests : Workspace
     {
         using var run = Create();
         run.Rearrange(["decomposition.replicas-per-batch=3", "checkpoint.every=2s"]);
-        Assert.Equal((3, TimeSpan.FromSeconds(2)), (run.Sweep.Decomposition.ReplicasPerBatch, run.Sweep.CheckpointEvery));
+        Assert.Equal(
+            (3, TimeSpan.FromSeconds(2)), (run.Sweep.Decomposition.ReplicasPerBatch, run.Sweep.CheckpointEvery));
         Assert.All(["seed=2", "replicas=9", "parameters.k=6"], change => Assert.Throws<InputException>(
             () => run.Rearrange([change])));
     }

@@ -5,8 +5,9 @@ using KzActors.Tests.Hosting;
 namespace KzActors.Tests.Storage;
 
 /// <summary>
-/// Resumes a run that kz left interrupted, with finished batches and two checkpoints of another. Every later release must
-/// open it. Beside it are the tables of the same sweep run without a break; scripts/make-store-fixture.sh makes both.
+/// Resumes a run that kz left interrupted, with finished batches and two checkpoints of another. Every later release
+/// must open it. Beside it are the tables of the same sweep run without a break; scripts/make-store-fixture.sh makes
+/// both.
 /// </summary>
 public class StoredRunTests : Workspace
 {
