@@ -19,7 +19,8 @@ public class AutoTests
     [InlineData("exact", "1000 / cosh((t - 3 - site.x) / 0.2)^2", 400)]
     public void A_pulse_that_travels_reaches_every_site(string method, string rate, double integral)
     {
-        var outcome = Run($"species.A {{}}, {Make("A", rate)}", 10, $"lattice.size = 4, replicas = 200, method = {method}");
+        string settings = $"lattice.size = 4, replicas = 200, method = {method}";
+        var outcome = Run($"species.A {{}}, {Make("A", rate)}", 10, settings);
         Assert.All([0, 1, 3], site => Statistics.HasMean(integral, outcome.Counts("A", site), Bias));
     }
 
@@ -31,7 +32,8 @@ public class AutoTests
     [Fact]
     public void A_steep_sigmoid_is_seen_coming()
     {
-        string model = $"species {{ A {{}}, B {{}} }}, {Make("A", "1000")}, {Make("B", "1000 / (1 + exp((5300 - A) / 50))")}";
+        const string Sigmoid = "1000 / (1 + exp((5300 - A) / 50))";
+        string model = $"species {{ A {{}}, B {{}} }}, {Make("A", "1000")}, {Make("B", Sigmoid)}";
         Statistics.HasMean(700, Run(model, 6).Counts("B"), Bias);
     }
 
@@ -45,9 +47,27 @@ public class AutoTests
     }
 
     [Fact]
-    public void Being_pushed_past_a_zero_of_a_rate_is_a_fault() => Assert.Contains(
-        "negative",
-        Run($"{Bystander}species.A {{}}, {Make("A", "1000 - A")}, reactions.more {{ change.A = 2, rate = 3 }}", 20).Fault);
+    public void Being_pushed_past_a_zero_of_a_rate_is_a_fault()
+    {
+        const string Model = Bystander + "species.A {}, reactions.more { change.A = 2, rate = 3 }\n";
+        Assert.Contains("negative", Run(Model + Make("A", "1000 - A"), 20).Fault);
+    }
+
+    [Fact]
+    public void A_threshold_at_a_neighbour_is_seen_coming()
+    {
+        string model = $"{Make("A", "1e4 * site.x")}, {Make("B", "if(neighbour.A > 53000, 1000, 0)")}";
+        var outcome = Run("species { A {}, B {} }\n" + model, 6, "lattice { size = 2, boundary = closed }");
+        Statistics.HasMean(700, outcome.Counts("B"), 2 * Bias);
+    }
+
+    [Fact]
+    public void A_pulse_that_multiplies_an_absent_species_is_still_resolved()
+    {
+        string model = $"{Make("A", "1")}, {Make("B", "A / cosh((t - 20 - site.x) / 0.2)^2")}";
+        var outcome = Run("species { A {}, B {} }\n" + model, 40, "lattice.size = 2, replicas = 200, method = exact");
+        Statistics.HasMean(20 * 0.4, outcome.Counts("B"));
+    }
 
     /// <summary>The mean stays, and a line of n survives with probability 1 − (t / (1 + t))^n.</summary>
     [Theory]

@@ -28,7 +28,7 @@ internal sealed class Surveyor
         (_forLeaping, _forExact) = (method != Method.Exact && kinetics.Point.LeapStep is null, method != Method.Leap);
         var species = (_forLeaping, _forExact) switch
         {
-            (true, _) when !kinetics.Hopping.IsEmpty => kinetics.Read,
+            (true, _) when !kinetics.Hopping.IsEmpty || kinetics.ReadsNeighbours => kinetics.Read,
             (false, false) => [],
             _ => kinetics.Seen,
         };

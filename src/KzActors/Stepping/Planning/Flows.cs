@@ -15,11 +15,10 @@ internal sealed class Flows
     public Flows(Surroundings site)
     {
         var neighbours = site.Open.Aggregate((Lane)0, (sum, open) => sum + open.Number);
-        Lane RateOf(Channel channel) => channel.Terms
-            .SelectMany(term => site.FacesOf(channel, term).Select(face => site.IfOpen(face, site.Value(term.Rate, face))))
-            .Aggregate((a, b) => a + b);
-        _site = site;
-        _rates = [.. site.Kinetics.Channels.Select(channel => (channel.HopsAnywhere ? neighbours : 1) * RateOf(channel))];
+        Lane RateOf(Channel channel) => (channel.HopsAnywhere ? neighbours : 1) * channel.Terms
+            .SelectMany(term => site.FacesOf(channel, term), (term, face) => (term, face))
+            .Aggregate((Lane)0, (sum, each) => sum + site.IfOpen(each.face, site.Value(each.term.Rate, each.face)));
+        (_site, _rates) = (site, [.. site.Kinetics.Channels.Select(RateOf)]);
     }
 
     private Flows(Surroundings site, Lane[] rates) => (_site, _rates) = (site, rates);
@@ -31,8 +30,8 @@ internal sealed class Flows
 
     public static Lane Scale(Lane x, Lane by) => x.Is(0) || by.Is(0) ? 0 : x * by;
 
-    public Lane Sum(Func<Channel, Lane> weight) =>
-        _rates.Zip(_site.Kinetics.Channels).Aggregate((Lane)0, (sum, flow) => sum + Scale(flow.First, weight(flow.Second)));
+    public Lane Sum(Func<Channel, Lane> weight) => _rates.Zip(_site.Kinetics.Channels)
+        .Aggregate((Lane)0, (sum, flow) => sum + Scale(flow.First, weight(flow.Second)));
 
     /// <summary>The rate of change of a species by the site's own channels.</summary>
     public Lane Net(int species) => Sum(channel => channel.ChangeOf(species));
@@ -54,12 +53,14 @@ internal sealed class Flows
 
     public Lane Arrivals(int species)
     {
-        if (_site.Kinetics.Channels.FirstOrDefault(channel => channel.IsHop && channel.Species == species) is not { } hop)
+        var hop = _site.Kinetics.Channels.FirstOrDefault(channel => channel.IsHop && channel.Species == species);
+        Lane sum = 0;
+        for (int face = 0; hop is not null && face < _site.Across.Length; face++)
         {
-            return 0;
+            var neighbour = _site with { Own = _site.Across[face], Across = [_site.Own] };
+            sum += _site.IfOpen(face, neighbour.Value(hop.Terms[0].Rate, 0));
         }
 
-        Lane From(int face) => (_site with { Own = _site.Across[face], Across = [_site.Own] }).Value(hop.Terms[0].Rate, 0);
-        return Enumerable.Range(0, _site.Across.Length).Aggregate((Lane)0, (sum, face) => sum + _site.IfOpen(face, From(face)));
+        return sum;
     }
 }

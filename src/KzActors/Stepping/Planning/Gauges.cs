@@ -72,7 +72,7 @@ internal static class Gauges
         {
             // Room is a population too, counted in particles.
             var room = form.Times(1 / form.Slopes.Values.Max(Math.Abs));
-            var free = room.Slopes.Aggregate((Lane)room.Offset, (sum, slope) => sum + slope.Value * site.Own[slope.Key]);
+            var free = room.Slopes.Aggregate((Lane)room.Offset, (sum, by) => sum + by.Value * site.Own[by.Key]);
             var spread = flows.Sum(channel => Math.Min(Math.Abs(Capacities.Use(room, channel)), 1));
             Restrain(Max(free, 0), flows.Sum(channel => Capacities.Use(room, channel)), spread);
         }

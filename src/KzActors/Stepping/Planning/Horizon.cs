@@ -31,7 +31,7 @@ internal sealed class Horizon
                where Sharpness.IsSharp(term.Rate)
                select (channel, term, SwitchesOf(term.Rate)),
         ];
-        _triggers = [.. kinetics.Model.Events.SelectMany(modelEvent => SwitchesOf(new Interner().Intern(modelEvent.Trigger)))];
+        _triggers = [.. kinetics.Model.Events.SelectMany(each => SwitchesOf(new Interner().Intern(each.Trigger)))];
     }
 
     public bool IsNeeded => _sharp.Length + _triggers.Length > 0;
@@ -61,8 +61,8 @@ internal sealed class Horizon
     [
         .. from call in expression.Nodes().OfType<Call>()
            where call.Operator.IsStep() && (call.Reads<Count>() || call.Reads<Coordinate>())
-           select new Switch(
-               new Enclosure(call), call.Reads<Time>(), [.. call.Nodes().OfType<Count>().Select(count => count.Species)]),
+           let species = call.Nodes().OfType<Count>().Select(count => count.Species)
+           select new Switch(new Enclosure(call), call.Reads<Time>(), [.. species]),
     ];
 
     private (Mask TooFar, Mask Switching) Judge(Outlook outlook)
@@ -78,22 +78,34 @@ internal sealed class Horizon
         {
             foreach (int face in outlook.Site.FacesOf(channel, term))
             {
-                Mask flips = false, coarse = false, open = face < 0 ? true : outlook.Site.Open[face];
-                foreach (var step in switches)
+                // A site also answers for its neighbour's rate, since only it knows how fast its own counts move.
+                foreach (var view in face < 0 ? [outlook] : new[] { outlook, outlook.From(face) })
                 {
-                    flips |= outlook.MayFlip(step, face);
-                    coarse |= outlook.MayFlip(step, face) & outlook.IsCoarseFor(step);
+                    var open = face < 0 ? true : outlook.Site.Open[face];
+                    var (far, flips) = Judge(view, term, switches, face);
+                    (tooFar, switching) = (tooFar | (open & far), switching | (open & flips));
                 }
-
-                // A change that is worth less than one event does not matter.
-                var (along, around) = (outlook.Range(term.Enclosure, face, 0), outlook.Range(term.Enclosure, face, Sigmas));
-                var width = Select(flips, around.High - around.Low, along.High - along.Low);
-                tooFar |= open & width * outlook.Length > 1 & (coarse | (!flips & width > MostChange * along.High));
-                switching |= open & flips;
             }
         }
 
         return (tooFar, switching);
+    }
+
+    private static (Mask TooFar, Mask Switching) Judge(Outlook outlook, Term term, Switch[] switches, int face)
+    {
+        Mask flips = false, coarse = false;
+        foreach (var step in switches)
+        {
+            flips |= outlook.MayFlip(step, face);
+            coarse |= outlook.MayFlip(step, face) & outlook.IsCoarseFor(step);
+        }
+
+        var along = outlook.Range(term.Enclosure, face, 0);
+        var around = outlook.Range(term.Enclosure, face, Sigmas);
+        var width = Select(flips, around.High - around.Low, along.High - along.Low);
+
+        // A change that is worth less than one event does not matter.
+        return (width * outlook.Length > 1 & (coarse | (!flips & width > MostChange * along.High)), flips);
     }
 
     /// <summary>A comparison or floor that reads the site.</summary>
@@ -102,6 +114,12 @@ internal sealed class Horizon
     /// <summary>Where a site may get to within a length of time, if it goes on as it does now.</summary>
     private sealed record Outlook(Surroundings Site, Flows Flows, Lane Length, Lane Latest)
     {
+        /// <summary>The site whose rates are looked at.</summary>
+        private Surroundings View { get; init; } = Site;
+
+        public Outlook From(int face) =>
+            this with { View = Site with { Own = Site.Across[face], Across = [.. Site.Across.Select(_ => Site.Own)] } };
+
         public Mask MayFlip(Switch step, int face) =>
             Range(step.Enclosure, face, Sigmas) is var (low, high, _, _) ? low < high : false;
 
@@ -112,7 +130,7 @@ internal sealed class Horizon
             return any | Max(Abs(Flows.Drift(species)), Flows.Spread(species, allowed) / allowed) * Length > allowed;
         });
 
-        /// <summary>A neighbour is taken to be as restless as the site.</summary>
+        /// <summary>The site's own movement is allowed for at both ends of a face.</summary>
         public Interval Range(Enclosure enclosure, int face, double sigmas) => enclosure.Over(node =>
         {
             if (node is Time or Call)
@@ -120,7 +138,7 @@ internal sealed class Horizon
                 return node is Time ? new Interval(Min(Site.Time, Latest), Min(Site.Time + Length, Latest)) : null;
             }
 
-            var x = Site.Value(node, face);
+            var x = View.Value(node, face);
             if (node is not Count count || !Site.Kinetics.Moving.Contains(count.Species))
             {
                 return new Interval(x, x);

@@ -46,8 +46,8 @@ internal static class Sharpness
 
     /// <summary>
     /// The bound on a pulse that travels can be enormously too high over a long slice. This is the length over which
-    /// it is within a factor of two, at the initial state of three sites. It must serve all the time, because the pulse is
-    /// always somewhere.
+    /// it is within a factor of two, at the initial state of three sites. It must serve all the time, because the pulse
+    /// is always somewhere.
     /// </summary>
     public static double LongestSlice(Kinetics kinetics)
     {
@@ -56,8 +56,21 @@ internal static class Sharpness
             from term in kinetics.Channels.SelectMany(channel => channel.Terms).Distinct()
             where term.Rate.Reads<Time>() && IsSharp(term.Rate)
             from site in new[] { 0, sites / 2, sites - 1 }.Distinct()
-            select Resolve(term, Surroundings.AtStart(kinetics, site), times.Start, times.End);
+            from filled in new[] { false, true }
+            select Resolve(term, Probe(kinetics, site, filled), times.Start, times.End);
         return lengths.DefaultIfEmpty(double.PositiveInfinity).Min();
+    }
+
+    /// <param name="filled">A species that starts at zero would hide the rates that it multiplies.</param>
+    private static Surroundings Probe(Kinetics kinetics, int site, bool filled)
+    {
+        var probe = Surroundings.AtStart(kinetics, site);
+        foreach (int species in filled ? kinetics.Moving : [])
+        {
+            probe.Own[species] = Math.Max(probe.Own[species].Value, Survey.SmallPopulation);
+        }
+
+        return probe;
     }
 
     private static bool Subtracts(Expr expression) =>
