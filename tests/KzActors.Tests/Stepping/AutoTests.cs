@@ -47,6 +47,18 @@ public class AutoTests
     }
 
     [Fact]
+    public void A_root_reaches_its_zero_in_finite_time() => Assert.Equal(
+        10_000, Run($"{Bystander}species.A.initial = 100, {Make("A", "A * sqrt(1 - A / 1e4)")}", 10).Counts("A").Max());
+
+    [Fact]
+    public void Hops_between_equal_sites_use_up_no_room()
+    {
+        string reactions = $"{Make("A", "A * (1 - A / 1e6)")}, {Lose("A", "0.01 * A")}";
+        string model = "species.A { initial = 9.9e5, hop = 1 }\n" + reactions;
+        Assert.InRange(Run(model, 1, "lattice.size = 10, replicas = 1").Statistics.LeapEpochs, 1, 8);
+    }
+
+    [Fact]
     public void Being_pushed_past_a_zero_of_a_rate_is_a_fault()
     {
         const string Model = Bystander + "species.A {}, reactions.more { change.A = 2, rate = 3 }\n";

@@ -72,9 +72,16 @@ internal static class Gauges
         {
             // Room is a population too, counted in particles.
             var room = form.Times(1 / form.Slopes.Values.Max(Math.Abs));
-            var free = room.Slopes.Aggregate((Lane)room.Offset, (sum, by) => sum + by.Value * site.Own[by.Key]);
+            Lane free = room.Offset, speed = 0;
             var spread = flows.Sum(channel => Math.Min(Math.Abs(Capacities.Use(room, channel)), 1));
-            Restrain(Max(free, 0), flows.Sum(channel => Capacities.Use(room, channel)), spread);
+            foreach (var (species, slope) in room.Slopes)
+            {
+                free += slope * site.Own[species];
+                speed += slope * flows.Drift(species);
+                spread += slope * slope * flows.Arrivals(species);
+            }
+
+            Restrain(Max(free, 0), speed, spread);
         }
 
         foreach (int s in kinetics.Moving)

@@ -35,8 +35,9 @@ internal static class Sharpness
                 Operator.Add or Operator.Subtract or Operator.Negate or Operator.If => false,
                 Operator.Multiply => (x[0] & x[1]).HasFlag(Reads.Time),
                 Operator.Divide => x[1] == Reads.Both || (x[1] == Reads.Site && Subtracts(call.Arguments[1])),
-                Operator.Power => all == Reads.Both || call.Arguments[1] is not Constant { Value: >= -3 and <= 3 },
-                Operator.Sqrt or Operator.Log => all == Reads.Both,
+                Operator.Power when call.Arguments[1] is Constant { Value: 2 or 3 } => all == Reads.Both,
+                Operator.Power when call.Arguments[1] is not Constant { Value: >= -3 and <= 3 } => true,
+                Operator.Power or Operator.Sqrt or Operator.Log => all == Reads.Both || Subtracts(call.Arguments[0]),
                 _ => true,
             };
             return all;
