@@ -10,10 +10,15 @@ namespace KzActors.Cluster;
 /// <summary>Starts and stops the actor systems of cluster nodes.</summary>
 internal static class ClusterSystems
 {
+    public const string GatewayName = "gateway";
+
     private static readonly TimeSpan StopWithin = TimeSpan.FromSeconds(10);
 
     public static ActorSystem Start(int threads, SocketSetup sockets) =>
         ActorSystems.Start(threads, WithoutHangUps(sockets.Log), ActorSystems.Settings("cluster.conf"), sockets);
+
+    public static IActorRef StartGateway(ActorSystem system, Props props) =>
+        system.ActorOf(props.WithDispatcher(NetworkExecutor.Dispatcher), GatewayName);
 
     /// <summary>Nothing durable is left by now, so an actor in a long turn is not waited for without end.</summary>
     public static Task StopAsync(ActorSystem system) => Task.WhenAny(system.Terminate(), Task.Delay(StopWithin));

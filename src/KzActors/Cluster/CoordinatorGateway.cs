@@ -24,7 +24,7 @@ internal sealed class CoordinatorGateway(TaskCompletionSource up, Tally tally, A
     /// <param name="up">Completed once workers can join.</param>
     public static IActorRef Start(
         ActorSystem system, TaskCompletionSource up, Tally tally, Action<object>? watch, ILogger log) =>
-        Start(system, Props.Create<CoordinatorGateway>(up, tally, watch, log));
+        ClusterSystems.StartGateway(system, Props.Create<CoordinatorGateway>(up, tally, watch, log));
 
     protected override void PreStart()
     {

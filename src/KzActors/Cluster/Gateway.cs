@@ -12,8 +12,6 @@ namespace KzActors.Cluster;
 internal abstract class Gateway<TPeer> : UntypedActor
     where TPeer : Peer
 {
-    private const string Name = "gateway";
-
     private static readonly object Tick = new();
     private static readonly object Flush = new();
 
@@ -27,11 +25,9 @@ internal abstract class Gateway<TPeer> : UntypedActor
 
     protected Dictionary<int, TPeer> Peers { get; } = [];
 
-    protected static IActorRef Start(ActorSystem system, Props props) =>
-        system.ActorOf(props.WithDispatcher(NetworkExecutor.Dispatcher), Name);
-
     protected static IActorRef GatewayAt(Address node) =>
-        ((ExtendedActorSystem)Context.System).Provider.ResolveActorRef(new RootActorPath(node) / "user" / Name);
+        ((ExtendedActorSystem)Context.System).Provider
+            .ResolveActorRef(new RootActorPath(node) / "user" / ClusterSystems.GatewayName);
 
     protected override void PreStart()
     {

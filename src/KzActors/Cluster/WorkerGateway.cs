@@ -29,7 +29,7 @@ internal sealed class WorkerGateway(WorkerSettings worker, TaskCompletionSource<
     private int Id => Membership.SelfUniqueAddress.Uid;
 
     public static IActorRef Start(ActorSystem system, WorkerSettings worker, TaskCompletionSource<Parting> parted) =>
-        Start(system, Props.Create<WorkerGateway>(worker, parted));
+        ClusterSystems.StartGateway(system, Props.Create<WorkerGateway>(worker, parted));
 
     protected override void PreStart()
     {

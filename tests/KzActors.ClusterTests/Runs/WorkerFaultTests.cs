@@ -61,7 +61,7 @@ public class WorkerFaultTests
         leaving.Signal(Posix.Terminate);
         await leaving.ExitsAsync(143);
         await coordinator.SaysAsync("No workers are left");
-        Assert.Equal(1, coordinator.Said.AsSpan().Count("Lost "));
+        Assert.True(coordinator.Said.AsSpan().Count("Lost ") == 1, $"The leaver was lost too:\n{coordinator.Said}");
 
         frozen.Signal(Posix.Continue);
         await frozen.SaysAsync("Joined", times: 2);
