@@ -11,6 +11,8 @@ internal static class Sharpness
     /// <summary>Candidates in a slice that are too few to matter.</summary>
     private const double Few = 0.01;
 
+    private static readonly double[] Fillings = [0, Survey.SmallPopulation];
+
     [Flags]
     private enum Reads
     {
@@ -57,18 +59,18 @@ internal static class Sharpness
             from term in kinetics.Channels.SelectMany(channel => channel.Terms).Distinct()
             where term.Rate.Reads<Time>() && IsSharp(term.Rate)
             from site in new[] { 0, sites / 2, sites - 1 }.Distinct()
-            from filled in new[] { false, true }
-            select Resolve(term, Probe(kinetics, site, filled), times.Start, times.End);
+            from fewest in Fillings
+            select Resolve(term, Probe(kinetics, site, fewest), times.Start, times.End);
         return lengths.DefaultIfEmpty(double.PositiveInfinity).Min();
     }
 
-    /// <param name="filled">A species that starts at zero would hide the rates that it multiplies.</param>
-    private static Surroundings Probe(Kinetics kinetics, int site, bool filled)
+    /// <param name="fewest">A species that starts at zero would hide the rates that it multiplies.</param>
+    private static Surroundings Probe(Kinetics kinetics, int site, double fewest)
     {
         var probe = Surroundings.AtStart(kinetics, site);
-        foreach (int species in filled ? kinetics.Moving : [])
+        foreach (int species in kinetics.Moving)
         {
-            probe.Own[species] = Math.Max(probe.Own[species].Value, Survey.SmallPopulation);
+            probe.Own[species] = Math.Max(probe.Own[species].Value, fewest);
         }
 
         return probe;
