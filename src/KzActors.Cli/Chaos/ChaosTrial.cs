@@ -16,7 +16,7 @@ internal sealed class ChaosTrial(Call call, string[] run, string directory, int 
 {
     private const int MostEmptyRounds = 3;
 
-    private readonly string undisturbed = Path.Combine(directory, "undisturbed");
+    private readonly string _undisturbed = Path.Combine(directory, "undisturbed");
 
     public List<Incident> Incidents { get; } = [];
 
@@ -32,7 +32,7 @@ internal sealed class ChaosTrial(Call call, string[] run, string directory, int 
             int before = faults.Count;
             string disturbed = Path.Combine(directory, $"disturbed-{round}");
             await DisturbAsync(round, disturbed, faults);
-            string[] different = ResultComparison.Differences(undisturbed, disturbed);
+            string[] different = ResultComparison.Differences(_undisturbed, disturbed);
             same &= different is [];
             string verdict = different is [] ? "the bytes match" : $"DIFFERENT in {string.Join(", ", different)}";
             call.Output.WriteLine($"{disturbed}: {verdict}.");
@@ -68,11 +68,11 @@ internal sealed class ChaosTrial(Call call, string[] run, string directory, int 
     private async Task RunUndisturbedAsync()
     {
         await using var plain =
-            new Child([.. run, "--out", undisturbed, "--threads", $"{workers * threads}"], new Tether(null, 1));
+            new Child([.. run, "--out", _undisturbed, "--threads", $"{workers * threads}"], new Tether(null, 1));
         int code = await plain.Exited.WaitAsync(call.Interrupted);
 
         // A sweep with failed points still has results, which faults must not change either.
-        if (!ResultComparison.Tables.All(name => File.Exists(Path.Combine(undisturbed, name))))
+        if (!ResultComparison.Tables.All(name => File.Exists(Path.Combine(_undisturbed, name))))
         {
             throw new CommandException(
                 string.Join(Environment.NewLine, ["The undisturbed run failed.", .. plain.Complaints]),

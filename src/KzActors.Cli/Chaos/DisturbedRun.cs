@@ -19,33 +19,33 @@ internal sealed class DisturbedRun : IAsyncDisposable
     private static readonly TimeSpan CrashWithin = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan RecoverWithin = TimeSpan.FromMinutes(10);
 
-    private readonly string directory;
-    private readonly string[] listening;
-    private readonly string[] joining;
-    private readonly Tether tether;
-    private readonly Child[] workers;
-    private readonly CancellationToken cancel;
-    private Child coordinator;
-    private Vitals vitals;
+    private readonly string _directory;
+    private readonly string[] _listening;
+    private readonly string[] _joining;
+    private readonly Tether _tether;
+    private readonly Child[] _workers;
+    private readonly CancellationToken _cancel;
+    private Child _coordinator;
+    private Vitals _vitals;
 
     /// <param name="run">The arguments of an ordinary <c>kz run</c> into <paramref name="directory"/>.</param>
     public DisturbedRun(string[] run, string directory, int workerCount, int threads, CancellationToken cancel)
     {
-        (this.directory, this.cancel) = (directory, cancel);
+        (_directory, _cancel) = (directory, cancel);
         string address = $"{IPAddress.Loopback}:{FreePort()}";
-        listening = ["--listen", address, "--workers", $"{workerCount}"];
-        joining = ["worker", "--join", address, "--threads", $"{threads}"];
-        tether = new Tether(ClusterKey.Generate(), workerCount);
-        vitals = new Vitals(workerCount);
-        coordinator = new Child([.. run, .. listening], tether, vitals.Hear);
-        workers = [.. Enumerable.Range(0, workerCount).Select(_ => new Child(joining, tether))];
+        _listening = ["--listen", address, "--workers", $"{workerCount}"];
+        _joining = ["worker", "--join", address, "--threads", $"{threads}"];
+        _tether = new Tether(ClusterKey.Generate(), workerCount);
+        _vitals = new Vitals(workerCount);
+        _coordinator = new Child([.. run, .. _listening], _tether, _vitals.Hear);
+        _workers = [.. Enumerable.Range(0, workerCount).Select(_ => new Child(_joining, _tether))];
     }
 
-    public string[] Complaints => coordinator.Complaints;
+    public string[] Complaints => _coordinator.Complaints;
 
     /// <summary>Workers are sent home only by a coordinator that has written its results.</summary>
     private bool IsOver =>
-        coordinator.Exited.IsCompleted || workers.Any(worker => worker.Exited is { IsCompleted: true, Result: 0 });
+        _coordinator.Exited.IsCompleted || _workers.Any(worker => worker.Exited is { IsCompleted: true, Result: 0 });
 
     /// <summary>
     /// A free port below those that the system hands out, so that nothing takes it while the coordinator is dead.
@@ -73,22 +73,22 @@ internal sealed class DisturbedRun : IAsyncDisposable
     public async Task<TimeSpan?> RecoverAsync()
     {
         long start = Stopwatch.GetTimestamp();
-        vitals.Upset();
-        for (; !IsOver; await Task.Delay(Glance, cancel))
+        _vitals.Upset();
+        for (; !IsOver; await Task.Delay(Glance, _cancel))
         {
-            if (vitals.HealthySince is long since)
+            if (_vitals.HealthySince is long since)
             {
                 return Stopwatch.GetElapsedTime(start, since);
             }
 
-            if (workers.FirstOrDefault(worker => worker.Exited is { IsCompleted: true, Result: not 0 }) is { } dead)
+            if (_workers.FirstOrDefault(worker => worker.Exited is { IsCompleted: true, Result: not 0 }) is { } dead)
             {
                 throw Broken($"a worker exited by itself with code {dead.Exited.Result}", dead);
             }
 
             if (Stopwatch.GetElapsedTime(start) > RecoverWithin)
             {
-                throw Broken($"it did not recover in {RecoverWithin.TotalMinutes} minutes", coordinator);
+                throw Broken($"it did not recover in {RecoverWithin.TotalMinutes} minutes", _coordinator);
             }
         }
 
@@ -100,13 +100,13 @@ internal sealed class DisturbedRun : IAsyncDisposable
     /// </summary>
     public async Task<bool> InflictAsync(Fault fault)
     {
-        await Task.Delay(fault.After, cancel);
+        await Task.Delay(fault.After, _cancel);
         if (IsOver)
         {
             return false;
         }
 
-        var victim = fault.HitsCoordinator ? coordinator : workers[fault.Worker];
+        var victim = fault.HitsCoordinator ? _coordinator : _workers[fault.Worker];
         switch (fault.Kind)
         {
             case FaultKind.KillWorker or FaultKind.KillCoordinator:
@@ -117,7 +117,7 @@ internal sealed class DisturbedRun : IAsyncDisposable
                 return await ReplaceAsync(victim, fault);
             case FaultKind.FreezeWorker or FaultKind.FreezeCoordinator:
                 victim.Signal(Posix.Stop);
-                await Task.Delay(fault.Lasting, cancel);
+                await Task.Delay(fault.Lasting, _cancel);
                 victim.Signal(Posix.Continue);
                 return true;
             case FaultKind.CrashSite:
@@ -125,7 +125,7 @@ internal sealed class DisturbedRun : IAsyncDisposable
             default:
                 var (loss, delay) = fault.Kind == FaultKind.DropMessages ? (Fault.Loss, TimeSpan.Zero) : (0, Fault.Delay);
                 victim.Tell(InnerFault.Write(new Interfere(loss, delay, fault.Lasting, fault.Detail)));
-                await Task.Delay(fault.Lasting, cancel);
+                await Task.Delay(fault.Lasting, _cancel);
                 return true;
         }
     }
@@ -133,47 +133,47 @@ internal sealed class DisturbedRun : IAsyncDisposable
     /// <summary>All the work that has been lost so far, from the coordinator's next entry in the store.</summary>
     public async Task<double> RedoneAsync()
     {
-        var status = RunStatus.Read(directory);
-        for (var seen = status.Work.Standing; status.Work.Standing == seen && !coordinator.Exited.IsCompleted;)
+        var status = RunStatus.Read(_directory);
+        for (var seen = status.Work.Standing; status.Work.Standing == seen && !_coordinator.Exited.IsCompleted;)
         {
-            await Task.Delay(4 * Glance, cancel);
-            status = RunStatus.Read(directory);
+            await Task.Delay(4 * Glance, _cancel);
+            status = RunStatus.Read(_directory);
         }
 
         return status.Redone;
     }
 
     /// <summary>The coordinator's exit code.</summary>
-    public Task<int> FinishAsync() => coordinator.Exited.WaitAsync(cancel);
+    public Task<int> FinishAsync() => _coordinator.Exited.WaitAsync(_cancel);
 
     public async ValueTask DisposeAsync()
     {
-        foreach (var child in workers.Append(coordinator))
+        foreach (var child in _workers.Append(_coordinator))
         {
             await child.DisposeAsync();
         }
     }
 
     private CommandException Broken(string what, Child witness) => new(
-        string.Join(Environment.NewLine, [$"The run in {directory} failed: {what}.", .. witness.Complaints]),
+        string.Join(Environment.NewLine, [$"The run in {_directory} failed: {what}.", .. witness.Complaints]),
         ExitCode.Failed);
 
     private async Task<bool> ReplaceAsync(Child victim, Fault fault)
     {
-        if (await victim.Exited.WaitAsync(cancel) == ExitCode.Finished)
+        if (await victim.Exited.WaitAsync(_cancel) == ExitCode.Finished)
         {
             return false;
         }
 
-        await Task.Delay(fault.Lasting, cancel);
+        await Task.Delay(fault.Lasting, _cancel);
         if (fault.HitsCoordinator)
         {
-            vitals = new Vitals(workers.Length);
-            coordinator = new Child(["resume", directory, .. listening], tether, vitals.Hear);
+            _vitals = new Vitals(_workers.Length);
+            _coordinator = new Child(["resume", _directory, .. _listening], _tether, _vitals.Hear);
         }
         else
         {
-            workers[fault.Worker] = new Child(joining, tether);
+            _workers[fault.Worker] = new Child(_joining, _tether);
         }
 
         await victim.DisposeAsync();
@@ -185,16 +185,16 @@ internal sealed class DisturbedRun : IAsyncDisposable
     /// </summary>
     private async Task<bool> CrashAsync(Fault fault)
     {
-        int before = vitals.Crashes;
-        for (int worker = fault.Worker; vitals.Crashes == before && !IsOver; worker = (worker + 1) % workers.Length)
+        int before = _vitals.Crashes;
+        for (int worker = fault.Worker; _vitals.Crashes == before && !IsOver; worker = (worker + 1) % _workers.Length)
         {
-            workers[worker].Tell(InnerFault.Write(new CrashSite(fault.Detail)));
-            for (var waited = TimeSpan.Zero; waited < CrashWithin && vitals.Crashes == before; waited += Glance)
+            _workers[worker].Tell(InnerFault.Write(new CrashSite(fault.Detail)));
+            for (var waited = TimeSpan.Zero; waited < CrashWithin && _vitals.Crashes == before; waited += Glance)
             {
-                await Task.Delay(Glance, cancel);
+                await Task.Delay(Glance, _cancel);
             }
         }
 
-        return vitals.Crashes > before;
+        return _vitals.Crashes > before;
     }
 }

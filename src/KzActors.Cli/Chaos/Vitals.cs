@@ -9,9 +9,9 @@ internal sealed class Vitals(int workers)
     /// <summary>A process that has just thawed may report old progress before it learns that it was given up.</summary>
     private static readonly TimeSpan Steady = TimeSpan.FromMilliseconds(400);
 
-    private readonly Lock gate = new();
-    private int members;
-    private long? advanced;
+    private readonly Lock _gate = new();
+    private int _members;
+    private long? _advanced;
 
     public int Crashes { get; private set; }
 
@@ -22,38 +22,38 @@ internal sealed class Vitals(int workers)
     {
         get
         {
-            lock (gate)
+            lock (_gate)
             {
-                return advanced is long since && Stopwatch.GetElapsedTime(since) >= Steady ? since : null;
+                return _advanced is long since && Stopwatch.GetElapsedTime(since) >= Steady ? since : null;
             }
         }
     }
 
     public void Upset()
     {
-        lock (gate)
+        lock (_gate)
         {
-            advanced = null;
+            _advanced = null;
         }
     }
 
     public void Hear(string word)
     {
-        lock (gate)
+        lock (_gate)
         {
             switch (word)
             {
-                case Tether.Advanced when members == workers:
-                    advanced ??= Stopwatch.GetTimestamp();
+                case Tether.Advanced when _members == workers:
+                    _advanced ??= Stopwatch.GetTimestamp();
                     break;
                 case Tether.Joined:
-                    (members, advanced) = (members + 1, null);
+                    (_members, _advanced) = (_members + 1, null);
                     break;
                 case Tether.Lost:
-                    (members, advanced) = (members - 1, null);
+                    (_members, _advanced) = (_members - 1, null);
                     break;
                 case Tether.Crashed:
-                    (Crashes, advanced) = (Crashes + 1, null);
+                    (Crashes, _advanced) = (Crashes + 1, null);
                     break;
             }
         }

@@ -10,28 +10,28 @@ internal sealed class ChaosCommand
 {
     private const int DefaultWorkers = 2;
 
-    private readonly Argument<string> sweep = Options.Sweep();
-    private readonly Option<string> directory = Options.Out();
-    private readonly Option<string[]> set = Options.Set();
-    private readonly Option<int?> faults =
+    private readonly Argument<string> _sweep = Options.Sweep();
+    private readonly Option<string> _directory = Options.Out();
+    private readonly Option<string[]> _set = Options.Set();
+    private readonly Option<int?> _faults =
         Options.Count("--faults", "How many faults to inject. Default: one of each kind.", 1_000_000);
-    private readonly Option<string> only = new("--only")
+    private readonly Option<string> _only = new("--only")
     {
         Description = $"Inject only these kinds, separated by commas: {KindNames}.",
         HelpName = "KINDS",
     };
 
-    private readonly Option<int> seed = new("--seed")
+    private readonly Option<int> _seed = new("--seed")
     {
         Description = "Chooses the faults. The sweep keeps its own seed.",
         HelpName = "N",
         DefaultValueFactory = _ => 1,
     };
 
-    private readonly Option<int?> workers = Options.Count(
+    private readonly Option<int?> _workers = Options.Count(
         "--workers", $"How many worker processes to start. Default: {DefaultWorkers}.", ClusterOptions.MostLocalWorkers);
 
-    private readonly Option<int?> threads = Options.Count(
+    private readonly Option<int?> _threads = Options.Count(
         "--threads", "How many threads each worker simulates on. Default: its share of the cores.", Options.MostThreads);
 
     private static string KindNames => string.Join(", ", Fault.Kinds.Select(Fault.NameOf));
@@ -41,7 +41,7 @@ internal sealed class ChaosCommand
         var self = new ChaosCommand();
         var command = new Command("chaos", "Run a sweep under injected faults, and compare it with an undisturbed run.")
         {
-            self.sweep, self.directory, self.set, self.faults, self.only, self.seed, self.workers, self.threads,
+            self._sweep, self._directory, self._set, self._faults, self._only, self._seed, self._workers, self._threads,
         };
         command.SetAction(Call.Action(self.RunAsync));
         return command;
@@ -65,18 +65,18 @@ internal sealed class ChaosCommand
     private async Task<int> RunAsync(Call call)
     {
         // Faults come every few seconds, and a run that checkpointed less often would never get past them.
-        string[] overrides = ["checkpoint.every=1s", .. call.Value(set) ?? []];
-        SweepReader.ReadFile(call.Value(sweep), overrides);
-        string path = call.Value(directory)!;
-        int count = call.Value(workers) ?? DefaultWorkers;
+        string[] overrides = ["checkpoint.every=1s", .. call.Value(_set) ?? []];
+        SweepReader.ReadFile(call.Value(_sweep), overrides);
+        string path = call.Value(_directory)!;
+        int count = call.Value(_workers) ?? DefaultWorkers;
         var kinds =
-            call.Value(only)?.Split(',', StringSplitOptions.TrimEntries).Select(KindNamed).ToArray() ?? Fault.Kinds;
-        var plan = Fault.Sequence(call.Value(seed), count, kinds).Take(call.Value(faults) ?? kinds.Length);
+            call.Value(_only)?.Split(',', StringSplitOptions.TrimEntries).Select(KindNamed).ToArray() ?? Fault.Kinds;
+        var plan = Fault.Sequence(call.Value(_seed), count, kinds).Take(call.Value(_faults) ?? kinds.Length);
         string[] run =
-            ["run", Path.GetFullPath(call.Value(sweep)), .. overrides.SelectMany(text => (string[])["--set", text])];
+            ["run", Path.GetFullPath(call.Value(_sweep)), .. overrides.SelectMany(text => (string[])["--set", text])];
         OutputDirectory.CreateEmpty(path);
         var trial = new ChaosTrial(
-            call, run, path, count, call.Value(threads) ?? Math.Max(1, Environment.ProcessorCount / count));
+            call, run, path, count, call.Value(_threads) ?? Math.Max(1, Environment.ProcessorCount / count));
         try
         {
             bool same = await trial.RunAsync(new Queue<Fault>(plan));

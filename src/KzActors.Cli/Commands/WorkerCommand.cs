@@ -12,23 +12,23 @@ namespace KzActors.Cli.Commands;
 
 internal sealed class WorkerCommand
 {
-    private readonly Option<HostAndPort> join =
+    private readonly Option<HostAndPort> _join =
         SecurityOptions.Address("--join", "Where the coordinator listens.", required: true);
-    private readonly Option<int?> threads = Options.Threads();
-    private readonly Option<int?> wait = Options.Count(
+    private readonly Option<int?> _threads = Options.Threads();
+    private readonly Option<int?> _wait = Options.Count(
         "--wait", "Give up after this many seconds without a coordinator. Default: wait for ever.", int.MaxValue);
 
-    private readonly Option<bool> tethered = Tether.Option();
-    private readonly SecurityOptions security = new();
+    private readonly Option<bool> _tethered = Tether.Option();
+    private readonly SecurityOptions _security = new();
 
     public static Command Create()
     {
         var self = new WorkerCommand();
         var command = new Command("worker", "Simulate for a coordinator until its run is complete. Needs no files.")
         {
-            self.join, self.threads, self.wait, self.tethered,
+            self._join, self._threads, self._wait, self._tethered,
         };
-        self.security.AddTo(command);
+        self._security.AddTo(command);
         command.SetAction(Call.Action(self.RunAsync));
         return command;
     }
@@ -65,7 +65,7 @@ internal sealed class WorkerCommand
 
     private async Task<int> RunAsync(Call call)
     {
-        var coordinator = call.Value(join)!;
+        var coordinator = call.Value(_join)!;
         if (coordinator is { Port: 0 } or { Host: "0.0.0.0" or "::" })
         {
             throw new CommandException(
@@ -74,14 +74,14 @@ internal sealed class WorkerCommand
 
         var settings = new WorkerSettings(
             coordinator,
-            security.Read(call),
-            call.Value(threads) ?? Environment.ProcessorCount,
+            _security.Read(call),
+            call.Value(_threads) ?? Environment.ProcessorCount,
             (uplink, post) => BatchRunner.Props(LocalNode.ReadSweep, uplink, post),
             call.Log.Logger)
         {
-            Patience = call.Value(wait) is int seconds ? TimeSpan.FromSeconds(seconds) : null,
+            Patience = call.Value(_wait) is int seconds ? TimeSpan.FromSeconds(seconds) : null,
         };
-        if (call.Value(tethered))
+        if (call.Value(_tethered))
         {
             return await RunTetheredAsync(settings, call.Output);
         }

@@ -9,16 +9,16 @@ internal sealed class Child : IAsyncDisposable
 {
     private const int LinesKept = 12;
 
-    private readonly Process process;
-    private readonly Queue<string> complaints = new();
-    private readonly TaskCompletionSource<int> exited = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly Process _process;
+    private readonly Queue<string> _complaints = new();
+    private readonly TaskCompletionSource<int> _exited = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     /// <param name="says">Gets each line of its standard output.</param>
     /// <exception cref="IOException">It could not be started.</exception>
     public Child(IEnumerable<string> arguments, Tether tether, Action<string>? says = null)
     {
         string[] command = [.. OwnCommand(), .. arguments, Tether.Flag];
-        process = new Process
+        _process = new Process
         {
             StartInfo = new ProcessStartInfo(command[0], command[1..])
             {
@@ -29,7 +29,7 @@ internal sealed class Child : IAsyncDisposable
         };
 
         // A killed runtime would leave its debugging pipes in the temporary directory.
-        process.StartInfo.Environment.TryAdd("DOTNET_EnableDiagnostics", "0");
+        _process.StartInfo.Environment.TryAdd("DOTNET_EnableDiagnostics", "0");
 
         // Linux ties the child to the thread that starts it, so that thread must live as long as the child.
         var started = new TaskCompletionSource();
@@ -39,16 +39,16 @@ internal sealed class Child : IAsyncDisposable
     }
 
     /// <summary>Its exit code, once all its output has been read.</summary>
-    public Task<int> Exited => exited.Task;
+    public Task<int> Exited => _exited.Task;
 
     /// <summary>The last lines of its standard error.</summary>
     public string[] Complaints
     {
         get
         {
-            lock (complaints)
+            lock (_complaints)
             {
-                return [.. complaints];
+                return [.. _complaints];
             }
         }
     }
@@ -57,7 +57,7 @@ internal sealed class Child : IAsyncDisposable
     {
         try
         {
-            process.StandardInput.WriteLine(line);
+            _process.StandardInput.WriteLine(line);
         }
         catch (IOException)
         {
@@ -67,19 +67,19 @@ internal sealed class Child : IAsyncDisposable
 
     public void Signal(int signal)
     {
-        if (!process.HasExited)
+        if (!_process.HasExited)
         {
-            Posix.Signal(process.Id, signal);
+            Posix.Signal(_process.Id, signal);
         }
     }
 
-    public void Kill() => process.Kill();
+    public void Kill() => _process.Kill();
 
     public async ValueTask DisposeAsync()
     {
         Kill();
         await Exited;
-        process.Dispose();
+        _process.Dispose();
     }
 
     /// <summary>kz may be an installed tool, "dotnet kz.dll", or a library inside another program.</summary>
@@ -94,7 +94,7 @@ internal sealed class Child : IAsyncDisposable
     {
         try
         {
-            process.Start();
+            _process.Start();
         }
         catch (Win32Exception failure)
         {
@@ -105,26 +105,26 @@ internal sealed class Child : IAsyncDisposable
         var listening = new Thread(KeepComplaints) { IsBackground = true, Name = "kz child" };
         listening.Start();
         started.SetResult();
-        while (process.StandardOutput.ReadLine() is { } line)
+        while (_process.StandardOutput.ReadLine() is { } line)
         {
             says?.Invoke(line);
         }
 
         listening.Join();
-        process.WaitForExit();
-        exited.SetResult(process.ExitCode);
+        _process.WaitForExit();
+        _exited.SetResult(_process.ExitCode);
     }
 
     private void KeepComplaints()
     {
-        while (process.StandardError.ReadLine() is { } line)
+        while (_process.StandardError.ReadLine() is { } line)
         {
-            lock (complaints)
+            lock (_complaints)
             {
-                complaints.Enqueue(line);
-                if (complaints.Count > LinesKept)
+                _complaints.Enqueue(line);
+                if (_complaints.Count > LinesKept)
                 {
-                    complaints.Dequeue();
+                    _complaints.Dequeue();
                 }
             }
         }

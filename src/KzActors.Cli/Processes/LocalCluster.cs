@@ -15,12 +15,12 @@ internal sealed class LocalCluster : IAsyncDisposable
 
     private static readonly TimeSpan ReplaceAfter = TimeSpan.FromSeconds(1);
 
-    private readonly CancellationTokenSource closing = new();
-    private readonly TaskCompletionSource<string> hopeless = new();
-    private readonly Task[] keepers;
+    private readonly CancellationTokenSource _closing = new();
+    private readonly TaskCompletionSource<string> _hopeless = new();
+    private readonly Task[] _keepers;
 
     private LocalCluster(string[] arguments, Tether tether, ILogger log) =>
-        keepers = [.. Enumerable.Range(0, tether.Sharing).Select(_ => KeepAsync(arguments, tether, log))];
+        _keepers = [.. Enumerable.Range(0, tether.Sharing).Select(_ => KeepAsync(arguments, tether, log))];
 
     /// <summary>
     /// On a free loopback port, under a key that is never written down, so that no other user can join.
@@ -43,31 +43,31 @@ internal sealed class LocalCluster : IAsyncDisposable
         var local = new LocalCluster(
             security.Insecure ? [.. arguments, "--insecure"] : arguments, new Tether(security.Key, workers), log);
         var pool = new ClusterPool(listener, security.Key, quorum, log) { OwnWorkers = local };
-        local.hopeless.Task.ContinueWith(cause => pool.Fail(cause.Result), TaskScheduler.Default);
+        local._hopeless.Task.ContinueWith(cause => pool.Fail(cause.Result), TaskScheduler.Default);
         return pool;
     }
 
     public async ValueTask DisposeAsync()
     {
-        await closing.CancelAsync();
-        await Task.WhenAll(keepers);
-        closing.Dispose();
+        await _closing.CancelAsync();
+        await Task.WhenAll(_keepers);
+        _closing.Dispose();
     }
 
     private async Task KeepAsync(string[] arguments, Tether tether, ILogger log)
     {
         try
         {
-            for (int falseStarts = 0; ; await Task.Delay(ReplaceAfter, closing.Token))
+            for (int falseStarts = 0; ; await Task.Delay(ReplaceAfter, _closing.Token))
             {
                 bool joined = false;
                 await using var worker = new Child(arguments, tether, word => joined |= word == Tether.Joined);
-                int code = await worker.Exited.WaitAsync(closing.Token);
+                int code = await worker.Exited.WaitAsync(_closing.Token);
                 log.Debug("A local worker exited with code {Code}: {Words}", code, string.Join(" ", worker.Complaints));
                 falseStarts = joined ? 0 : falseStarts + 1;
                 if (falseStarts == MostFalseStarts)
                 {
-                    hopeless.TrySetResult(
+                    _hopeless.TrySetResult(
                         $"A local worker keeps exiting with code {code}. {worker.Complaints.LastOrDefault()}");
                     return;
                 }
@@ -75,7 +75,7 @@ internal sealed class LocalCluster : IAsyncDisposable
         }
         catch (IOException failure)
         {
-            hopeless.TrySetResult(failure.Message);
+            _hopeless.TrySetResult(failure.Message);
         }
         catch (OperationCanceledException)
         {

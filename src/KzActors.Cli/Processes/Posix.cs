@@ -16,7 +16,9 @@ internal static class Posix
 
     public static void Signal(int process, int signal) => _ = kill(process, signal);
 
-    /// <summary>On Linux, kills this process when the thread that started it ends, even if this one is stopped.</summary>
+    /// <summary>
+    /// On Linux, kills this process when the thread that started it ends, even if this one is stopped.
+    /// </summary>
     public static void DieWithParent()
     {
         if (OperatingSystem.IsLinux())

@@ -6,9 +6,9 @@ using KzActors.Cluster.Transport;
 namespace KzActors.Cli.Processes;
 
 /// <summary>
-/// What ties a kz process to the kz process that started it: its standard input. The system closes that pipe however the
-/// parent dies, and the child then exits. The first line holds what must not show in a list of processes, and later lines
-/// are faults to suffer. The child answers with single words on its standard output.
+/// What ties a kz process to the kz process that started it: its standard input. The system closes that pipe however
+/// the parent dies, and the child then exits. The first line holds what must not show in a list of processes, and later
+/// lines are faults to suffer. The child answers with single words on its standard output.
 /// </summary>
 /// <param name="Sharing">How many workers share this machine.</param>
 internal sealed record Tether(ClusterKey? Key, int Sharing)

@@ -14,43 +14,43 @@ internal sealed class ClusterOptions
 
     private const int MostWorkers = 100_000;
 
-    private readonly Option<HostAndPort> listen = SecurityOptions.Address(
+    private readonly Option<HostAndPort> _listen = SecurityOptions.Address(
         "--listen",
         "Leave the simulating to the workers that join here. PORT alone is on loopback, and port 0 is any free one.");
 
-    private readonly Option<int?> workers = Options.Count(
+    private readonly Option<int?> _workers = Options.Count(
         "--workers", "With --listen: start once this many workers have joined. Default: 1.", MostWorkers);
 
-    private readonly Option<int?> localWorkers = Options.Count(
+    private readonly Option<int?> _localWorkers = Options.Count(
         "--local-workers",
         "Simulate in this many worker processes on this machine. --threads then counts for each.",
         MostLocalWorkers);
 
-    private readonly Option<bool> tethered = Tether.Option();
-    private readonly SecurityOptions security = new();
+    private readonly Option<bool> _tethered = Tether.Option();
+    private readonly SecurityOptions _security = new();
 
     public void AddTo(Command command)
     {
-        command.Options.Add(localWorkers);
-        command.Options.Add(listen);
-        command.Options.Add(workers);
-        security.AddTo(command);
-        command.Options.Add(tethered);
+        command.Options.Add(_localWorkers);
+        command.Options.Add(_listen);
+        command.Options.Add(_workers);
+        _security.AddTo(command);
+        command.Options.Add(_tethered);
     }
 
-    public bool Listens(Call call) => call.Value(listen) is not null;
+    public bool Listens(Call call) => call.Value(_listen) is not null;
 
     /// <summary>Null if the run is to stay in this process, which then loads no networking.</summary>
     public Task<INodePool>? OpenAsync(Call call, int? threads)
     {
-        var tether = call.Value(tethered) ? Tether.Hold() : null;
-        if (call.Value(listen) is null && (call.Value(workers) is not null || security.AreGiven(call)))
+        var tether = call.Value(_tethered) ? Tether.Hold() : null;
+        if (call.Value(_listen) is null && (call.Value(_workers) is not null || _security.AreGiven(call)))
         {
             throw new CommandException("--workers, --key and --insecure go with --listen HOST:PORT. For workers on this "
                 + "machine alone, --local-workers N is enough.");
         }
 
-        return call.Value(listen) is null && call.Value(localWorkers) is null
+        return call.Value(_listen) is null && call.Value(_localWorkers) is null
             ? null
             : OpenClusterAsync(call, threads, tether);
     }
@@ -75,14 +75,14 @@ internal sealed class ClusterOptions
     private async Task<INodePool> OpenClusterAsync(Call call, int? threads, Tether? tether)
     {
         var log = call.Log.Logger;
-        int local = call.Value(localWorkers) ?? 0;
+        int local = call.Value(_localWorkers) ?? 0;
         int each = threads ?? Math.Max(1, Environment.ProcessorCount / Math.Max(1, local));
-        if (call.Value(listen) is not { } address)
+        if (call.Value(_listen) is not { } address)
         {
             return await LocalCluster.StartAsync(local, each, log);
         }
 
-        var protection = tether is null ? security.Read(call) : new Security(tether.Key);
+        var protection = tether is null ? _security.Read(call) : new Security(tether.Key);
         var listener = await ClusterPool.ListenAsync(address, protection);
         var bound = (IPEndPoint)listener.LocalEndPoint!;
         bool loopback = IPAddress.IsLoopback(bound.Address);
@@ -95,7 +95,7 @@ internal sealed class ClusterOptions
             log.Information("This process simulates nothing, so --threads has no effect here. Give it to 'kz worker'.");
         }
 
-        int quorum = call.Value(workers) ?? Math.Max(1, local);
+        int quorum = call.Value(_workers) ?? Math.Max(1, local);
         return local > 0
             ? LocalCluster.Start(listener, protection, local, each, quorum, log)
             : new ClusterPool(listener, protection.Key, quorum, log, tether is null ? null : Narrator(call.Output));

@@ -8,13 +8,13 @@ internal sealed class SecurityOptions
 {
     private const int LargestKeyFile = 1 << 16;
 
-    private readonly Option<string> key = new("--key")
+    private readonly Option<string> _key = new("--key")
     {
         Description = "The cluster's key, from 'kz keygen'. Every node needs the same file.",
         HelpName = "FILE",
     };
 
-    private readonly Option<bool> insecure = new("--insecure")
+    private readonly Option<bool> _insecure = new("--insecure")
     {
         Description = "Go beyond loopback without a key. Anyone on the network can then join, read and alter the run.",
     };
@@ -39,13 +39,13 @@ internal sealed class SecurityOptions
 
     public void AddTo(Command command)
     {
-        command.Options.Add(key);
-        command.Options.Add(insecure);
+        command.Options.Add(_key);
+        command.Options.Add(_insecure);
     }
 
-    public bool AreGiven(Call call) => call.Value(key) is not null || call.Value(insecure);
+    public bool AreGiven(Call call) => call.Value(_key) is not null || call.Value(_insecure);
 
-    public Security Read(Call call) => (call.Value(key), call.Value(insecure)) switch
+    public Security Read(Call call) => (call.Value(_key), call.Value(_insecure)) switch
     {
         (null, bool agreed) => new Security(null, agreed),
         (_, true) => throw new CommandException("Give either --key or --insecure, not both."),

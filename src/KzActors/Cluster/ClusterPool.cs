@@ -13,20 +13,20 @@ internal sealed class ClusterPool : INodePool
 {
     private static readonly TimeSpan FarewellWithin = TimeSpan.FromSeconds(5);
 
-    private readonly Tally tally = new();
-    private readonly Socket listener;
-    private readonly IActorRef gateway;
-    private readonly ILogger log;
-    private bool finished;
+    private readonly Tally _tally = new();
+    private readonly Socket _listener;
+    private readonly IActorRef _gateway;
+    private readonly ILogger _log;
+    private bool _finished;
 
     /// <param name="listener">From <see cref="ListenAsync"/>. The pool closes it.</param>
     /// <param name="watch">Sees every join, loss and news of a batch, and must not block.</param>
     public ClusterPool(Socket listener, ClusterKey? key, int quorum, ILogger log, Action<object>? watch = null)
     {
-        (this.listener, Quorum, this.log) = (listener, quorum, log);
+        (_listener, Quorum, _log) = (listener, quorum, log);
         var up = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         System = ClusterSystems.Start(threads: 1, new SocketSetup(listener, null, key, up.Task, log));
-        gateway = CoordinatorGateway.Start(System, up, tally, watch, log);
+        _gateway = CoordinatorGateway.Start(System, up, _tally, watch, log);
     }
 
     public ActorSystem System { get; }
@@ -37,7 +37,7 @@ internal sealed class ClusterPool : INodePool
     public IAsyncDisposable? OwnWorkers { get; init; }
 
     /// <summary>Since the pool was opened.</summary>
-    public Traffic Traffic => tally.BetweenWorkers;
+    public Traffic Traffic => _tally.BetweenWorkers;
 
     /// <summary>Opens the port. It is a step of its own so that workers can be starting while the pool does.</summary>
     /// <exception cref="ClusterException">It cannot be opened, or not safely.</exception>
@@ -66,12 +66,12 @@ internal sealed class ClusterPool : INodePool
         }
     }
 
-    public void Attach(IActorRef coordinator) => gateway.Tell(new CoordinatorGateway.Attach(coordinator));
+    public void Attach(IActorRef coordinator) => _gateway.Tell(new CoordinatorGateway.Attach(coordinator));
 
-    public void Finish() => finished = true;
+    public void Finish() => _finished = true;
 
     /// <summary>Stops the sweep in hand, and any later one, because no worker is going to come.</summary>
-    public void Fail(string cause) => gateway.Tell(new PoolFailed(cause));
+    public void Fail(string cause) => _gateway.Tell(new PoolFailed(cause));
 
     /// <summary>
     /// After <see cref="Finish"/> the workers are sent home. Otherwise they wait for the run to be resumed.
@@ -83,15 +83,15 @@ internal sealed class ClusterPool : INodePool
             await OwnWorkers.DisposeAsync();
         }
 
-        if (finished)
+        if (_finished)
         {
             var emptied = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-            gateway.Tell(new CoordinatorGateway.Disband(emptied));
+            _gateway.Tell(new CoordinatorGateway.Disband(emptied));
             await Task.WhenAny(emptied.Task, Task.Delay(FarewellWithin));
         }
 
-        tally.WriteTo(log);
+        _tally.WriteTo(_log);
         await ClusterSystems.StopAsync(System);
-        listener.Dispose();
+        _listener.Dispose();
     }
 }

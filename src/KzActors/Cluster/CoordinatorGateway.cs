@@ -15,11 +15,11 @@ namespace KzActors.Cluster;
 internal sealed class CoordinatorGateway(TaskCompletionSource up, Tally tally, Action<object>? watch, ILogger log)
     : Gateway<RemoteWorker>
 {
-    private readonly Dictionary<string, RemoteWorker> named = [];
-    private IActorRef coordinator = ActorRefs.Nobody;
-    private TaskCompletionSource? emptied;
-    private PoolFailed? failed;
-    private int welcomed;
+    private readonly Dictionary<string, RemoteWorker> _named = [];
+    private IActorRef _coordinator = ActorRefs.Nobody;
+    private TaskCompletionSource? _emptied;
+    private PoolFailed? _failed;
+    private int _welcomed;
 
     /// <param name="up">Completed once workers can join.</param>
     public static IActorRef Start(
@@ -43,21 +43,21 @@ internal sealed class CoordinatorGateway(TaskCompletionSource up, Tally tally, A
             case Order order when Peers.ContainsKey(order.To.Id):
                 Pass(order.To, order.Body);
                 break;
-            case NodeReleased released when named.TryGetValue(released.Name, out var worker):
+            case NodeReleased released when _named.TryGetValue(released.Name, out var worker):
                 Send(worker, new Farewell());
                 break;
             case Attach attach:
                 Introduce(attach.Coordinator);
                 break;
-            case Terminated stopped when stopped.ActorRef.Equals(coordinator):
+            case Terminated stopped when stopped.ActorRef.Equals(_coordinator):
                 Introduce(ActorRefs.Nobody);
                 break;
             case PoolFailed failure:
-                coordinator.Tell(failed = failure);
+                _coordinator.Tell(_failed = failure);
                 break;
             case Disband disband:
-                (coordinator, emptied) = (ActorRefs.Nobody, disband.Emptied);
-                named.Values.ToList().ForEach(worker => Send(worker, new Farewell()));
+                (_coordinator, _emptied) = (ActorRefs.Nobody, disband.Emptied);
+                _named.Values.ToList().ForEach(worker => Send(worker, new Farewell()));
                 Ticked();
                 break;
             default:
@@ -101,7 +101,7 @@ internal sealed class CoordinatorGateway(TaskCompletionSource up, Tally tally, A
 
         if (Peers.Count == 0)
         {
-            emptied?.TrySetResult();
+            _emptied?.TrySetResult();
         }
     }
 
@@ -109,7 +109,7 @@ internal sealed class CoordinatorGateway(TaskCompletionSource up, Tally tally, A
     {
         log.Debug(failure, "The gateway failed");
         up.TrySetException(failure);
-        coordinator.Tell(new PoolFailed($"the cluster failed: {failure.Message}"));
+        _coordinator.Tell(new PoolFailed($"the cluster failed: {failure.Message}"));
     }
 
     private void FollowMembership(object message)
@@ -151,29 +151,29 @@ internal sealed class CoordinatorGateway(TaskCompletionSource up, Tally tally, A
     {
         string machine = string.Concat(hello.Machine.Where(letter => !char.IsControl(letter)));
         var offer =
-            new NodeOffer($"worker {++welcomed} ({machine}, process {hello.Process})", hello.Threads, hello.MemoryBytes);
+            new NodeOffer($"worker {++_welcomed} ({machine}, process {hello.Process})", hello.Threads, hello.MemoryBytes);
         var orders = Context.ActorOf(Props.Create<OrderRelay>(worker).WithDispatcher(NetworkExecutor.Dispatcher));
         worker.Node = new NodeJoined(offer, orders);
-        named.Add(offer.Name, worker);
-        Send(worker, emptied is null ? new Welcome(offer.Name) : new Farewell());
+        _named.Add(offer.Name, worker);
+        Send(worker, _emptied is null ? new Welcome(offer.Name) : new Farewell());
         Announce(worker.Node);
     }
 
     private void Announce(object message)
     {
-        coordinator.Tell(message);
+        _coordinator.Tell(message);
         watch?.Invoke(message);
     }
 
     private void Introduce(IActorRef next)
     {
-        coordinator = next;
+        _coordinator = next;
         if (!next.IsNobody())
         {
             Context.Watch(next);
         }
 
-        foreach (var worker in named.Values)
+        foreach (var worker in _named.Values)
         {
             if (worker.Leaving)
             {
@@ -181,25 +181,25 @@ internal sealed class CoordinatorGateway(TaskCompletionSource up, Tally tally, A
             }
             else
             {
-                coordinator.Tell(worker.Node!);
+                _coordinator.Tell(worker.Node!);
             }
         }
 
-        if (failed is not null)
+        if (_failed is not null)
         {
-            coordinator.Tell(failed);
+            _coordinator.Tell(_failed);
         }
     }
 
     private void Release(RemoteWorker worker)
     {
-        if (coordinator.IsNobody())
+        if (_coordinator.IsNobody())
         {
             Send(worker, new Farewell());
         }
         else
         {
-            coordinator.Tell(new NodeLeaving(worker.Name));
+            _coordinator.Tell(new NodeLeaving(worker.Name));
         }
     }
 
@@ -219,7 +219,7 @@ internal sealed class CoordinatorGateway(TaskCompletionSource up, Tally tally, A
     {
         foreach (string name in (order as RunAttempt)?.Nodes ?? [])
         {
-            if (named.TryGetValue(name, out var peer) && peer != worker && worker.Knows.Add(peer))
+            if (_named.TryGetValue(name, out var peer) && peer != worker && worker.Knows.Add(peer))
             {
                 Send(worker, new PeerIntroduced(name, peer.Id, peer.Address.Host!, peer.Address.Port!.Value));
             }
@@ -234,10 +234,10 @@ internal sealed class CoordinatorGateway(TaskCompletionSource up, Tally tally, A
         Dismiss(worker);
         if (worker.Node is not null)
         {
-            named.Remove(worker.Name);
+            _named.Remove(worker.Name);
             Context.Stop(worker.Node.Orders);
             Announce(new NodeLost(worker.Name, cause));
-            foreach (var other in named.Values.Where(other => other.Knows.Remove(worker)))
+            foreach (var other in _named.Values.Where(other => other.Knows.Remove(worker)))
             {
                 Send(other, new PeerGone(worker.Name));
             }
@@ -245,7 +245,7 @@ internal sealed class CoordinatorGateway(TaskCompletionSource up, Tally tally, A
 
         if (Peers.Count == 0)
         {
-            emptied?.TrySetResult();
+            _emptied?.TrySetResult();
         }
     }
 

@@ -15,9 +15,9 @@ internal abstract class Gateway<TPeer> : UntypedActor
     private static readonly object Tick = new();
     private static readonly object Flush = new();
 
-    private readonly HashSet<TPeer> unflushed = [];
-    private readonly List<byte[]> arrived = [];
-    private volatile bool stopped;
+    private readonly HashSet<TPeer> _unflushed = [];
+    private readonly List<byte[]> _arrived = [];
+    private volatile bool _stopped;
 
     protected Akka.Cluster.Cluster Membership { get; } = Akka.Cluster.Cluster.Get(Context.System);
 
@@ -41,7 +41,7 @@ internal abstract class Gateway<TPeer> : UntypedActor
         var self = Self;
         new Thread(() =>
         {
-            while (!stopped)
+            while (!_stopped)
             {
                 Thread.Sleep(Settings.Tick);
                 NetworkExecutor.Lend(self, static gateway => gateway.Tell(Tick, ActorRefs.NoSender));
@@ -66,7 +66,7 @@ internal abstract class Gateway<TPeer> : UntypedActor
         }
     }
 
-    protected override void PostStop() => stopped = true;
+    protected override void PostStop() => _stopped = true;
 
     /// <returns>The size of the message in bytes.</returns>
     protected int Send(TPeer peer, object message)
@@ -76,11 +76,13 @@ internal abstract class Gateway<TPeer> : UntypedActor
         return bytes.Length;
     }
 
-    /// <summary>The flush goes to the back of the mailbox, so whatever waits there for this peer shares the frame.</summary>
+    /// <summary>
+    /// The flush goes to the back of the mailbox, so whatever waits there for this peer shares the frame.
+    /// </summary>
     protected void SendEncoded(TPeer peer, byte[] bytes)
     {
         peer.Link.Send(bytes);
-        if (unflushed.Add(peer) && unflushed.Count == 1)
+        if (_unflushed.Add(peer) && _unflushed.Count == 1)
         {
             Self.Tell(Flush);
         }
@@ -93,8 +95,8 @@ internal abstract class Gateway<TPeer> : UntypedActor
     {
         try
         {
-            peer.Link.Receive(segment, arrived);
-            foreach (byte[] bytes in arrived)
+            peer.Link.Receive(segment, _arrived);
+            foreach (byte[] bytes in _arrived)
             {
                 Received(peer, Wire.Decode(bytes), bytes.Length);
             }
@@ -107,7 +109,7 @@ internal abstract class Gateway<TPeer> : UntypedActor
         }
         finally
         {
-            arrived.Clear();
+            _arrived.Clear();
         }
     }
 
@@ -127,12 +129,12 @@ internal abstract class Gateway<TPeer> : UntypedActor
     {
         if (message == Flush)
         {
-            foreach (var peer in unflushed)
+            foreach (var peer in _unflushed)
             {
                 peer.Link.Flush();
             }
 
-            unflushed.Clear();
+            _unflushed.Clear();
         }
         else if (message == Tick)
         {

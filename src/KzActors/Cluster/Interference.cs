@@ -12,37 +12,37 @@ internal sealed record Interfere(double Loss, TimeSpan Delay, TimeSpan Lasting, 
 /// <summary>Carries out an <see cref="Interfere"/>.</summary>
 internal sealed class Interference(Interfere order, LinkSettings settings)
 {
-    private readonly Random random = new(order.Seed);
-    private readonly PriorityQueue<Action, int> held = new();
-    private int now;
+    private readonly Random _random = new(order.Seed);
+    private readonly PriorityQueue<Action, int> _held = new();
+    private int _now;
 
-    public bool IsOver => now * settings.Tick >= order.Lasting && held.Count == 0;
+    public bool IsOver => _now * settings.Tick >= order.Lasting && _held.Count == 0;
 
     /// <summary>Calls <paramref name="pass"/> now, at a later tick, or never.</summary>
     public void Meddle(Action pass)
     {
-        bool active = now * settings.Tick < order.Lasting;
-        if (active && random.NextDouble() < order.Loss)
+        bool active = _now * settings.Tick < order.Lasting;
+        if (active && _random.NextDouble() < order.Loss)
         {
             return;
         }
 
-        int ticks = active ? random.Next((int)(order.Delay / settings.Tick) + 1) : 0;
+        int ticks = active ? _random.Next((int)(order.Delay / settings.Tick) + 1) : 0;
         if (ticks == 0)
         {
             pass();
         }
         else
         {
-            held.Enqueue(pass, now + ticks);
+            _held.Enqueue(pass, _now + ticks);
         }
     }
 
     public void Tick()
     {
-        for (now++; held.TryPeek(out _, out int due) && due <= now;)
+        for (_now++; _held.TryPeek(out _, out int due) && due <= _now;)
         {
-            held.Dequeue()();
+            _held.Dequeue()();
         }
     }
 }

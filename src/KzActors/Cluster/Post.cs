@@ -9,16 +9,18 @@ using KzActors.Cluster.Transport;
 namespace KzActors.Cluster;
 
 /// <summary>
-/// Gathers a worker's outgoing parcels, because a frame costs several times a site's turn. The gateway is called to collect
-/// them once the turns already waiting on the sender's thread have run, so all that those send can share a frame, and
-/// nothing waits for a timer. That thread then carries the frames all the way to the socket.
+/// Gathers a worker's outgoing parcels, because a frame costs several times a site's turn. The gateway is called to
+/// collect them once the turns already waiting on the sender's thread have run, so all that those send can share a
+/// frame, and nothing waits for a timer. That thread then carries the frames all the way to the socket.
 /// </summary>
 internal sealed class Post(IActorRef gateway) : MinimalActorRef
 {
-    /// <summary>A parcel this large gains little by company, and its transfer had better overlap with the next turns.</summary>
+    /// <summary>
+    /// A parcel this large gains little by company, and its transfer had better overlap with the next turns.
+    /// </summary>
     private const int Bulky = 16_000;
 
-    private readonly ConcurrentDictionary<MessageDispatcher, Round> rounds = [];
+    private readonly ConcurrentDictionary<MessageDispatcher, Round> _rounds = [];
 
     /// <summary>One queue for all threads, which keeps an order ahead of the halos that it causes.</summary>
     public ConcurrentQueue<(Attempt Attempt, int ToPart, byte[] Bytes)> Waiting { get; } = [];
@@ -39,7 +41,7 @@ internal sealed class Post(IActorRef gateway) : MinimalActorRef
         Waiting.Enqueue((parcel.Attempt, parcel.ToPart, bytes));
         if (bytes.Length < Bulky && InternalCurrentActorCellKeeper.Current?.Dispatcher is { } dispatcher)
         {
-            rounds.GetOrAdd(dispatcher, static (dispatcher, post) => new Round(dispatcher, post), this).Begin();
+            _rounds.GetOrAdd(dispatcher, static (dispatcher, post) => new Round(dispatcher, post), this).Begin();
         }
         else
         {
@@ -53,11 +55,11 @@ internal sealed class Post(IActorRef gateway) : MinimalActorRef
     /// <summary>Stands at the back of one dispatcher's queue.</summary>
     private sealed class Round(MessageDispatcher dispatcher, Post post) : IRunnable
     {
-        private int begun;
+        private int _begun;
 
         public void Begin()
         {
-            if (Interlocked.Exchange(ref begun, 1) == 0)
+            if (Interlocked.Exchange(ref _begun, 1) == 0)
             {
                 dispatcher.Schedule(this);
             }
@@ -65,7 +67,7 @@ internal sealed class Post(IActorRef gateway) : MinimalActorRef
 
         public void Run()
         {
-            Interlocked.Exchange(ref begun, 0);
+            Interlocked.Exchange(ref _begun, 0);
             post.CallGateway();
         }
 

@@ -8,13 +8,13 @@ namespace KzActors.Cluster;
 /// </summary>
 internal sealed class Routes
 {
-    private readonly Dictionary<Attempt, Route> open = [];
+    private readonly Dictionary<Attempt, Route> _open = [];
 
-    public void Open(RouteOpened opened) => open[opened.Attempt] = new Route(opened.Nodes);
+    public void Open(RouteOpened opened) => _open[opened.Attempt] = new Route(opened.Nodes);
 
     public void Place(PartPlaced placed)
     {
-        if (open.TryGetValue(placed.Attempt, out var route))
+        if (_open.TryGetValue(placed.Attempt, out var route))
         {
             route.Part = placed.Actor;
             route.Early.ForEach(body => route.Part.Tell(body, ActorRefs.NoSender));
@@ -22,13 +22,13 @@ internal sealed class Routes
         }
     }
 
-    public void Close(Attempt attempt) => open.Remove(attempt);
+    public void Close(Attempt attempt) => _open.Remove(attempt);
 
-    public string? NodeOf(Attempt attempt, int part) => open.GetValueOrDefault(attempt)?.Nodes[part];
+    public string? NodeOf(Attempt attempt, int part) => _open.GetValueOrDefault(attempt)?.Nodes[part];
 
     public void Deliver(Parcel parcel)
     {
-        if (!open.TryGetValue(parcel.Attempt, out var route))
+        if (!_open.TryGetValue(parcel.Attempt, out var route))
         {
             return;
         }

@@ -8,18 +8,18 @@ namespace KzActors.Cluster;
 /// </summary>
 internal sealed class Tally
 {
-    private readonly Lock gate = new();
-    private readonly SortedDictionary<string, (long Count, long Bytes)> kinds = new(StringComparer.Ordinal);
+    private readonly Lock _gate = new();
+    private readonly SortedDictionary<string, (long Count, long Bytes)> _kinds = new(StringComparer.Ordinal);
 
     public Traffic BetweenWorkers { get; private set; } = new();
 
     public void Count(object message, int bytes)
     {
-        lock (gate)
+        lock (_gate)
         {
             string kind = message.GetType().Name;
-            var sum = kinds.GetValueOrDefault(kind);
-            kinds[kind] = (sum.Count + 1, sum.Bytes + bytes);
+            var sum = _kinds.GetValueOrDefault(kind);
+            _kinds[kind] = (sum.Count + 1, sum.Bytes + bytes);
             if (message is Traffic traffic)
             {
                 BetweenWorkers += traffic;
@@ -29,9 +29,9 @@ internal sealed class Tally
 
     public void WriteTo(ILogger log)
     {
-        lock (gate)
+        lock (_gate)
         {
-            foreach (var (kind, (count, bytes)) in kinds)
+            foreach (var (kind, (count, bytes)) in _kinds)
             {
                 log.Debug("Traffic at the coordinator: {Count} {Kind}, {Bytes} bytes", count, kind, bytes);
             }

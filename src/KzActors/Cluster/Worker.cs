@@ -31,7 +31,7 @@ internal sealed class Worker(WorkerSettings settings)
     private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(1);
 
-    private volatile IActorRef gateway = ActorRefs.Nobody;
+    private volatile IActorRef _gateway = ActorRefs.Nobody;
 
     /// <summary>Returns when the coordinator says that the run is complete.</summary>
     /// <param name="leave">Has the batches in hand checkpointed, and then ends the wait with a cancellation.</param>
@@ -61,7 +61,7 @@ internal sealed class Worker(WorkerSettings settings)
     /// <summary>
     /// Takes a <c>CrashSite</c> or an <see cref="Interfere"/>, which is lost on a worker between memberships.
     /// </summary>
-    public void Inject(object fault) => gateway.Tell(fault, ActorRefs.NoSender);
+    public void Inject(object fault) => _gateway.Tell(fault, ActorRefs.NoSender);
 
     private async Task<Parting> ServeAsync(Connection connection, CancellationToken leave)
     {
@@ -72,11 +72,11 @@ internal sealed class Worker(WorkerSettings settings)
         try
         {
             var parted = new TaskCompletionSource<Parting>(TaskCreationOptions.RunContinuationsAsynchronously);
-            gateway = WorkerGateway.Start(system, settings, parted);
+            _gateway = WorkerGateway.Start(system, settings, parted);
             await ((Task)parted.Task.WaitAsync(leave)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (leave.IsCancellationRequested)
             {
-                gateway.Tell(new Leaving(), ActorRefs.NoSender);
+                _gateway.Tell(new Leaving(), ActorRefs.NoSender);
                 await Task.WhenAny(parted.Task, Task.Delay(LeaveWithin, CancellationToken.None));
                 return new Parting(null);
             }
@@ -85,7 +85,7 @@ internal sealed class Worker(WorkerSettings settings)
         }
         finally
         {
-            gateway = ActorRefs.Nobody;
+            _gateway = ActorRefs.Nobody;
             connection.Dispose();
             await ClusterSystems.StopAsync(system);
         }

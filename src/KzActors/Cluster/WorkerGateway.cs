@@ -12,19 +12,19 @@ namespace KzActors.Cluster;
 internal sealed record Parting(string? Trouble);
 
 /// <summary>
-/// A worker's one membership of a cluster. It joins, owns the batch runner, and is that runner's uplink and post. On any
-/// doubt it ends, and the worker joins again with a new actor system: a worker holds nothing that is worth saving.
+/// A worker's one membership of a cluster. It joins, owns the batch runner, and is that runner's uplink and post. On
+/// any doubt it ends, and the worker joins again with a new actor system: a worker holds nothing that is worth saving.
 /// </summary>
 internal sealed class WorkerGateway(WorkerSettings worker, TaskCompletionSource<Parting> parted) : Gateway<Neighbour>
 {
-    private readonly Address seed = SocketTransport.CoordinatorOf(Context.System);
-    private readonly Dictionary<string, Neighbour> named = [];
-    private readonly Routes routes = new();
-    private IActorRef runner = ActorRefs.Nobody;
-    private Neighbour? coordinator;
-    private Interference? interference;
-    private (long Parcels, long Frames, long Bytes) sent;
-    private int ticksJoining;
+    private readonly Address _seed = SocketTransport.CoordinatorOf(Context.System);
+    private readonly Dictionary<string, Neighbour> _named = [];
+    private readonly Routes _routes = new();
+    private IActorRef _runner = ActorRefs.Nobody;
+    private Neighbour? _coordinator;
+    private Interference? _interference;
+    private (long Parcels, long Frames, long Bytes) _sent;
+    private int _ticksJoining;
 
     private int Id => Membership.SelfUniqueAddress.Uid;
 
@@ -35,8 +35,8 @@ internal sealed class WorkerGateway(WorkerSettings worker, TaskCompletionSource<
     {
         base.PreStart();
         Context.System.EventStream.Subscribe(Self, typeof(DisassociatedEvent));
-        Membership.Join(seed);
-        runner = Context.ActorOf(worker.Runner(Self, new Post(Self)), "runner");
+        Membership.Join(_seed);
+        _runner = Context.ActorOf(worker.Runner(Self, new Post(Self)), "runner");
     }
 
     protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(failure =>
@@ -49,7 +49,7 @@ internal sealed class WorkerGateway(WorkerSettings worker, TaskCompletionSource<
     {
         switch (message)
         {
-            case Frame frame when interference is null:
+            case Frame frame when _interference is null:
                 Arrived(frame);
                 break;
             case Frame frame:
@@ -62,31 +62,31 @@ internal sealed class WorkerGateway(WorkerSettings worker, TaskCompletionSource<
                 Report(news);
                 break;
             case RouteOpened opened:
-                routes.Open(opened);
+                _routes.Open(opened);
                 break;
             case PartPlaced placed:
-                routes.Place(placed);
+                _routes.Place(placed);
                 break;
             case RouteClosed closed:
-                routes.Close(closed.Attempt);
+                _routes.Close(closed.Attempt);
                 ReportTraffic();
                 break;
-            case Leaving when coordinator is null:
+            case Leaving when _coordinator is null:
                 Part(null);
                 break;
             case Leaving:
-                Send(coordinator, message);
+                Send(_coordinator, message);
                 break;
             case CrashSite:
-                runner.Tell(message);
+                _runner.Tell(message);
                 break;
             case Interfere order:
-                interference = new Interference(order, Settings);
+                _interference = new Interference(order, Settings);
                 break;
             case ClusterEvent.IMemberEvent change when change.Member.UniqueAddress == Membership.SelfUniqueAddress:
                 Became(change.Member.Status);
                 break;
-            case DisassociatedEvent closed when closed.RemoteAddress.Equals(seed):
+            case DisassociatedEvent closed when closed.RemoteAddress.Equals(_seed):
                 Part("the connection closed");
                 break;
         }
@@ -97,22 +97,22 @@ internal sealed class WorkerGateway(WorkerSettings worker, TaskCompletionSource<
         switch (message)
         {
             case Parcel parcel:
-                routes.Deliver(parcel);
+                _routes.Deliver(parcel);
                 break;
-            case INodeOrder when peer == coordinator:
-                runner.Tell(message);
+            case INodeOrder when peer == _coordinator:
+                _runner.Tell(message);
                 break;
-            case PeerIntroduced other when peer == coordinator:
-                named[other.Name] = Meet(other.Id, GatewayAt(seed.WithHost(other.Host).WithPort(other.Port)));
+            case PeerIntroduced other when peer == _coordinator:
+                _named[other.Name] = Meet(other.Id, GatewayAt(_seed.WithHost(other.Host).WithPort(other.Port)));
                 break;
-            case PeerGone gone when peer == coordinator && named.Remove(gone.Name, out var other):
+            case PeerGone gone when peer == _coordinator && _named.Remove(gone.Name, out var other):
                 Peers.Remove(other.Id);
                 break;
-            case Welcome welcome when peer == coordinator:
+            case Welcome welcome when peer == _coordinator:
                 worker.Log.Information("Joined {Address} as {Name}.", $"{worker.Coordinator}", welcome.Name);
                 worker.Joined?.Invoke();
                 break;
-            case Farewell when peer == coordinator:
+            case Farewell when peer == _coordinator:
                 Part(null);
                 break;
             default:
@@ -124,16 +124,16 @@ internal sealed class WorkerGateway(WorkerSettings worker, TaskCompletionSource<
 
     protected override void Ticked()
     {
-        foreach (var peer in named.Values)
+        foreach (var peer in _named.Values)
         {
             peer.Tick();
         }
 
-        interference?.Tick();
-        interference = interference?.IsOver == false ? interference : null;
+        _interference?.Tick();
+        _interference = _interference?.IsOver == false ? _interference : null;
 
         // The cluster's own word that the coordinator is unreachable may be only another worker's opinion.
-        if ((coordinator?.Link.Silence ?? ++ticksJoining / 2) >= Settings.LostAfter)
+        if ((_coordinator?.Link.Silence ?? ++_ticksJoining / 2) >= Settings.LostAfter)
         {
             Part("it fell silent");
         }
@@ -150,9 +150,9 @@ internal sealed class WorkerGateway(WorkerSettings worker, TaskCompletionSource<
         // No more than are there now, or busy site threads could keep the gateway from ever flushing.
         for (int left = post.Waiting.Count; left > 0 && post.Waiting.TryDequeue(out var parcel); left--)
         {
-            if (routes.NodeOf(parcel.Attempt, parcel.ToPart) is { } name && named.TryGetValue(name, out var peer))
+            if (_routes.NodeOf(parcel.Attempt, parcel.ToPart) is { } name && _named.TryGetValue(name, out var peer))
             {
-                sent.Parcels++;
+                _sent.Parcels++;
                 SendEncoded(peer, parcel.Bytes);
             }
         }
@@ -164,26 +164,26 @@ internal sealed class WorkerGateway(WorkerSettings worker, TaskCompletionSource<
         {
             Part("it gave this worker up");
         }
-        else if (coordinator is null)
+        else if (_coordinator is null)
         {
             var offer = NodeOffer.OfThisProcess(Environment.MachineName, worker.Threads);
-            coordinator = Meet(Frame.Coordinator, GatewayAt(seed));
+            _coordinator = Meet(Frame.Coordinator, GatewayAt(_seed));
             long memory = offer.MemoryBytes / worker.Sharing;
-            Send(coordinator, new Hello(offer.Name, Environment.ProcessId, offer.Threads, memory));
+            Send(_coordinator, new Hello(offer.Name, Environment.ProcessId, offer.Threads, memory));
         }
     }
 
     private Neighbour Meet(int id, IActorRef gateway) =>
-        Peers[id] = new Neighbour(Id, id, gateway, coordinator?.Gateway ?? gateway, Settings, Transmit);
+        Peers[id] = new Neighbour(Id, id, gateway, _coordinator?.Gateway ?? gateway, Settings, Transmit);
 
     private void Transmit(IActorRef via, Frame frame)
     {
         if (frame.To != Frame.Coordinator && !frame.Segment.Data.IsEmpty)
         {
-            sent = (sent.Parcels, sent.Frames + 1, sent.Bytes + frame.Segment.Data.Length);
+            _sent = (_sent.Parcels, _sent.Frames + 1, _sent.Bytes + frame.Segment.Data.Length);
         }
 
-        if (interference is null)
+        if (_interference is null)
         {
             via.Tell(frame, ActorRefs.NoSender);
         }
@@ -195,9 +195,9 @@ internal sealed class WorkerGateway(WorkerSettings worker, TaskCompletionSource<
 
     // These two stand apart so that an undisturbed frame allocates no closure.
     private void TransmitBadly(IActorRef via, Frame frame) =>
-        interference!.Meddle(() => via.Tell(frame, ActorRefs.NoSender));
+        _interference!.Meddle(() => via.Tell(frame, ActorRefs.NoSender));
 
-    private void ArriveBadly(Frame frame) => interference!.Meddle(() => Arrived(frame));
+    private void ArriveBadly(Frame frame) => _interference!.Meddle(() => Arrived(frame));
 
     private void Arrived(Frame frame)
     {
@@ -224,15 +224,15 @@ internal sealed class WorkerGateway(WorkerSettings worker, TaskCompletionSource<
             ReportTraffic();
         }
 
-        Send(coordinator!, news);
+        Send(_coordinator!, news);
     }
 
     private void ReportTraffic()
     {
-        if (sent != default)
+        if (_sent != default)
         {
-            Send(coordinator!, new Traffic(sent.Parcels, sent.Frames, sent.Bytes));
-            sent = default;
+            Send(_coordinator!, new Traffic(_sent.Parcels, _sent.Frames, _sent.Bytes));
+            _sent = default;
         }
     }
 

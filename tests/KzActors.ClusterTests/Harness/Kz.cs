@@ -6,8 +6,8 @@ namespace KzActors.ClusterTests.Harness;
 /// <summary>A real kz process, started as a user would start it. Disposing of it kills it.</summary>
 internal sealed class Kz : IDisposable
 {
-    private readonly Process process;
-    private readonly List<string> lines = [];
+    private readonly Process _process;
+    private readonly List<string> _lines = [];
 
     /// <param name="prefix">A command that executes kz, such as "ip netns exec NAME".</param>
     public Kz(string[] prefix, string[] arguments)
@@ -22,25 +22,25 @@ internal sealed class Kz : IDisposable
 
         // Gathering profiles would cost these short-lived processes more than their simulating does.
         start.Environment["DOTNET_TieredPGO"] = "0";
-        process = Process.Start(start)!;
-        process.OutputDataReceived += Keep;
-        process.ErrorDataReceived += Keep;
-        process.BeginOutputReadLine();
-        process.BeginErrorReadLine();
+        _process = Process.Start(start)!;
+        _process.OutputDataReceived += Keep;
+        _process.ErrorDataReceived += Keep;
+        _process.BeginOutputReadLine();
+        _process.BeginErrorReadLine();
     }
 
-    public int Id => process.Id;
+    public int Id => _process.Id;
 
-    public bool HasExited => process.HasExited;
+    public bool HasExited => _process.HasExited;
 
     /// <summary>Both of its streams so far.</summary>
     public string Said
     {
         get
         {
-            lock (lines)
+            lock (_lines)
             {
-                return string.Join('\n', lines);
+                return string.Join('\n', _lines);
             }
         }
     }
@@ -52,10 +52,10 @@ internal sealed class Kz : IDisposable
     public Task UntilAsync(Func<bool> condition, string what) => Eventually.HoldsAsync(
         () =>
         {
-            bool ended = process.HasExited;
+            bool ended = _process.HasExited;
             if (ended)
             {
-                process.WaitForExit();
+                _process.WaitForExit();
             }
 
             bool holds = condition();
@@ -66,32 +66,32 @@ internal sealed class Kz : IDisposable
 
     public async Task ExitsAsync(int code, string saying = "")
     {
-        await UntilAsync(() => process.HasExited, "it exits");
-        await process.WaitForExitAsync();
-        Assert.True(process.ExitCode == code, $"kz exited with {process.ExitCode}, not {code}:\n{Said}");
+        await UntilAsync(() => _process.HasExited, "it exits");
+        await _process.WaitForExitAsync();
+        Assert.True(_process.ExitCode == code, $"kz exited with {_process.ExitCode}, not {code}:\n{Said}");
         Assert.True(Said.Contains(saying, StringComparison.Ordinal), $"kz did not say '{saying}':\n{Said}");
         Assert.DoesNotContain("   at ", Said, StringComparison.Ordinal);
     }
 
-    public void Signal(int signal) => Posix.Signal(process.Id, signal);
+    public void Signal(int signal) => Posix.Signal(_process.Id, signal);
 
     public void Kill()
     {
-        process.Kill();
-        process.WaitForExit();
+        _process.Kill();
+        _process.WaitForExit();
     }
 
     public void Dispose()
     {
         Kill();
-        process.Dispose();
+        _process.Dispose();
     }
 
     private void Keep(object sender, DataReceivedEventArgs line)
     {
-        lock (lines)
+        lock (_lines)
         {
-            lines.Add(line.Data ?? "");
+            _lines.Add(line.Data ?? "");
         }
     }
 }

@@ -11,13 +11,13 @@ internal sealed class Lab : IDisposable
 {
     private static readonly ConcurrentDictionary<string, Lazy<Task<string>>> Undisturbed = new();
 
-    private readonly string root = Directory.CreateTempSubdirectory("kz-cluster-").FullName;
-    private readonly List<Kz> started = [];
-    private readonly string sweep;
+    private readonly string _root = Directory.CreateTempSubdirectory("kz-cluster-").FullName;
+    private readonly List<Kz> _started = [];
+    private readonly string _sweep;
 
     public Lab(string sweep = Sweeps.Short)
     {
-        this.sweep = sweep;
+        _sweep = sweep;
         File.WriteAllText(SweepFile, sweep);
     }
 
@@ -44,14 +44,14 @@ internal sealed class Lab : IDisposable
         }
     }
 
-    public string PathOf(string name) => Path.Combine(root, name);
+    public string PathOf(string name) => Path.Combine(_root, name);
 
     public Kz Start(params string[] arguments) => StartUnder([], arguments);
 
     public Kz StartUnder(string[] prefix, params string[] arguments)
     {
-        started.Add(new Kz(prefix, arguments));
-        return started[^1];
+        _started.Add(new Kz(prefix, arguments));
+        return _started[^1];
     }
 
     public Kz Run(params string[] flags) => Start(["run", SweepFile, "--out", Out, .. flags]);
@@ -78,14 +78,14 @@ internal sealed class Lab : IDisposable
     /// <summary>Compares the results with those of one process that nothing disturbed.</summary>
     public async Task MatchesUndisturbedAsync()
     {
-        string expected = await Undisturbed.GetOrAdd(sweep, text => new(() => RunAloneAsync(text))).Value;
+        string expected = await Undisturbed.GetOrAdd(_sweep, text => new(() => RunAloneAsync(text))).Value;
         Assert.Equal(expected, Results());
     }
 
     public void Dispose()
     {
-        started.ForEach(process => process.Dispose());
-        Directory.Delete(root, recursive: true);
+        _started.ForEach(process => process.Dispose());
+        Directory.Delete(_root, recursive: true);
     }
 
     private static async Task<string> RunAloneAsync(string sweep)

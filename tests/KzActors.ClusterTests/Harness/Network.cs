@@ -6,10 +6,10 @@ namespace KzActors.ClusterTests.Harness;
 /// <summary>Hosts in network namespaces of their own, on a bridge in another. No route leads out of them.</summary>
 internal sealed class Network : IDisposable
 {
-    private readonly string name = $"kz-{Guid.NewGuid():N}"[..11];
-    private readonly List<string> namespaces = [];
+    private readonly string _name = $"kz-{Guid.NewGuid():N}"[..11];
+    private readonly List<string> _namespaces = [];
 
-    private string Switch => $"{name}-switch";
+    private string Switch => $"{_name}-switch";
 
     /// <summary>From the range that is kept for documentation and tests.</summary>
     public static string AddressOf(int host) => $"192.0.2.{host + 1}";
@@ -22,13 +22,13 @@ internal sealed class Network : IDisposable
         Skip.If(Try("ip -V") is not null || Try("nft --version") is not null, "This needs iproute2 and nftables.");
         string? refusal = Try($"ip netns add {Switch}");
         Skip.If(refusal is not null, $"Network namespaces cannot be made here: {refusal}");
-        namespaces.Add(Switch);
+        _namespaces.Add(Switch);
         Do($"ip -n {Switch} link add lan up type bridge");
         for (int host = 0; host < hosts; host++)
         {
-            string space = $"{name}-{host}";
+            string space = $"{_name}-{host}";
             Do($"ip netns add {space}");
-            namespaces.Add(space);
+            _namespaces.Add(space);
             Do($"ip -n {Switch} link add port{host} type veth peer name eth0 netns {space}");
             Do($"ip -n {Switch} link set port{host} master lan up");
             Do($"ip -n {space} address add {AddressOf(host)}/24 dev eth0");
@@ -37,7 +37,7 @@ internal sealed class Network : IDisposable
         }
     }
 
-    public string[] On(int host) => ["ip", "netns", "exec", $"{name}-{host}"];
+    public string[] On(int host) => ["ip", "netns", "exec", $"{_name}-{host}"];
 
     /// <summary>Packets between the two vanish, in both directions, and neither host is told.</summary>
     public void Cut(int first, int second)
@@ -56,7 +56,7 @@ internal sealed class Network : IDisposable
         Filter(second, "delete table ip cuts");
     }
 
-    public void Dispose() => namespaces.ForEach(space => Do($"ip netns delete {space}"));
+    public void Dispose() => _namespaces.ForEach(space => Do($"ip netns delete {space}"));
 
     private static void Do(string command) => Assert.Null(Try(command));
 

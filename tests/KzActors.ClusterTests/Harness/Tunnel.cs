@@ -8,24 +8,24 @@ namespace KzActors.ClusterTests.Harness;
 /// </summary>
 internal sealed class Tunnel : IDisposable
 {
-    private readonly TcpListener entrance = new(IPAddress.Loopback, 0);
-    private readonly TaskCompletionSource blocked = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TcpListener _entrance = new(IPAddress.Loopback, 0);
+    private readonly TaskCompletionSource _blocked = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     public Tunnel(string coordinator, long passes = long.MaxValue)
     {
-        entrance.Start();
+        _entrance.Start();
         _ = ForwardAsync(IPEndPoint.Parse(coordinator), passes);
     }
 
-    public int Port => ((IPEndPoint)entrance.LocalEndpoint).Port;
+    public int Port => ((IPEndPoint)_entrance.LocalEndpoint).Port;
 
-    public Task Blocked => blocked.Task.WaitAsync(Eventually.Deadline);
+    public Task Blocked => _blocked.Task.WaitAsync(Eventually.Deadline);
 
-    public void Dispose() => entrance.Dispose();
+    public void Dispose() => _entrance.Dispose();
 
     private async Task ForwardAsync(IPEndPoint coordinator, long passes)
     {
-        using var near = await entrance.AcceptTcpClientAsync();
+        using var near = await _entrance.AcceptTcpClientAsync();
         using var far = new TcpClient { NoDelay = true };
         await far.ConnectAsync(coordinator);
         await Task.WhenAny(
@@ -43,7 +43,7 @@ internal sealed class Tunnel : IDisposable
             }
             else
             {
-                blocked.TrySetResult();
+                _blocked.TrySetResult();
             }
         }
     }

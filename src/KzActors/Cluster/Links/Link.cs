@@ -18,48 +18,49 @@ internal sealed class Link(LinkSettings settings, Action<Segment> transmit)
     /// </summary>
     private const int Overhead = 256;
 
-    private readonly Queue<byte[]> outbox = new();
-    private readonly Queue<ReadOnlyMemory<byte>> unacknowledged = new();
-    private readonly Dictionary<long, ReadOnlyMemory<byte>> early = [];
+    private readonly Queue<byte[]> _outbox = new();
+    private readonly Queue<ReadOnlyMemory<byte>> _unacknowledged = new();
+    private readonly Dictionary<long, ReadOnlyMemory<byte>> _early = [];
 
     // Sending. Of the message at the head of the outbox, `cut` bytes have gone into segments.
-    private long waitingBytes;
-    private int cut;
-    private long nextNumber;
-    private int bytesInFlight;
-    private int ticksWithoutProgress;
-    private int ticksSinceTransmit;
-    private int resendAfter = settings.ResendAfter;
-    private bool missed;
+    private long _waitingBytes;
+    private int _cut;
+    private long _nextNumber;
+    private int _bytesInFlight;
+    private int _ticksWithoutProgress;
+    private int _ticksSinceTransmit;
+    private int _resendAfter = settings.ResendAfter;
+    private bool _missed;
 
-    // Receiving. Segments below `announced` are known to have been sent. Of the message in hand, `filled` bytes have come.
-    private long expected;
-    private long announced;
-    private int bytesToAcknowledge;
-    private byte[]? assembling;
-    private int filled;
+    // Receiving. Segments below `announced` are known to have been sent. Of the message in hand, `filled` bytes have
+    // come.
+    private long _expected;
+    private long _announced;
+    private int _bytesToAcknowledge;
+    private byte[]? _assembling;
+    private int _filled;
 
     /// <summary>Ticks since anything came from the other end.</summary>
     public int Silence { get; private set; }
 
-    private long Oldest => nextNumber - unacknowledged.Count;
+    private long Oldest => _nextNumber - _unacknowledged.Count;
 
     /// <summary>Queues a message, which must not be empty, for the next <see cref="Flush"/>.</summary>
     public void Send(byte[] message)
     {
-        outbox.Enqueue(message);
-        waitingBytes += Prefix + message.Length;
+        _outbox.Enqueue(message);
+        _waitingBytes += Prefix + message.Length;
     }
 
     /// <summary>Transmits as much as the window allows.</summary>
     public void Flush()
     {
-        while (outbox.Count > 0 && bytesInFlight < settings.WindowBytes)
+        while (_outbox.Count > 0 && _bytesInFlight < settings.WindowBytes)
         {
             var data = Cut();
-            unacknowledged.Enqueue(data);
-            bytesInFlight += Overhead + data.Length;
-            Transmit(nextNumber++, data);
+            _unacknowledged.Enqueue(data);
+            _bytesInFlight += Overhead + data.Length;
+            Transmit(_nextNumber++, data);
         }
     }
 
@@ -68,92 +69,92 @@ internal sealed class Link(LinkSettings settings, Action<Segment> transmit)
     public void Receive(Segment segment, List<byte[]> arrived)
     {
         Silence = 0;
-        if (segment.Acknowledged > nextNumber || segment.Number > expected + (settings.WindowBytes / Overhead) + 1)
+        if (segment.Acknowledged > _nextNumber || segment.Number > _expected + (settings.WindowBytes / Overhead) + 1)
         {
             throw new InvalidDataException("a frame is outside the link's window");
         }
 
         while (Oldest < segment.Acknowledged)
         {
-            bytesInFlight -= Overhead + unacknowledged.Dequeue().Length;
-            (ticksWithoutProgress, resendAfter, missed) = (0, settings.ResendAfter, false);
+            _bytesInFlight -= Overhead + _unacknowledged.Dequeue().Length;
+            (_ticksWithoutProgress, _resendAfter, _missed) = (0, settings.ResendAfter, false);
         }
 
-        missed |= segment.Missing && segment.Acknowledged == Oldest;
-        announced = Math.Max(announced, segment.Number);
+        _missed |= segment.Missing && segment.Acknowledged == Oldest;
+        _announced = Math.Max(_announced, segment.Number);
         if (!segment.Data.IsEmpty)
         {
-            bytesToAcknowledge += Overhead + segment.Data.Length;
-            if (segment.Number >= expected)
+            _bytesToAcknowledge += Overhead + segment.Data.Length;
+            if (segment.Number >= _expected)
             {
-                early[segment.Number] = segment.Data;
+                _early[segment.Number] = segment.Data;
             }
 
-            for (; early.Remove(expected, out var data); expected++)
+            for (; _early.Remove(_expected, out var data); _expected++)
             {
                 Assemble(data.Span, arrived);
             }
         }
 
         // Until then acknowledgements ride on data or wait for the tick: a frame for each would double the cost.
-        if (bytesToAcknowledge >= settings.WindowBytes / 4)
+        if (_bytesToAcknowledge >= settings.WindowBytes / 4)
         {
-            Transmit(nextNumber, default);
+            Transmit(_nextNumber, default);
         }
     }
 
     public void Tick()
     {
         Silence++;
-        bool overdue = unacknowledged.Count > 0 && ++ticksWithoutProgress >= resendAfter;
-        if (overdue && missed)
+        bool overdue = _unacknowledged.Count > 0 && ++_ticksWithoutProgress >= _resendAfter;
+        if (overdue && _missed)
         {
-            (ticksWithoutProgress, resendAfter, missed) =
-                (0, Math.Min(2 * resendAfter, settings.ResendAfterAtMost), false);
+            (_ticksWithoutProgress, _resendAfter, _missed) =
+                (0, Math.Min(2 * _resendAfter, settings.ResendAfterAtMost), false);
             long number = Oldest;
-            foreach (var data in unacknowledged)
+            foreach (var data in _unacknowledged)
             {
                 Transmit(number++, data);
             }
         }
 
-        if (overdue || announced > expected || bytesToAcknowledge > 0 || ++ticksSinceTransmit >= settings.KeepAlive)
+        if (overdue || _announced > _expected || _bytesToAcknowledge > 0 || ++_ticksSinceTransmit >= settings.KeepAlive)
         {
-            Transmit(nextNumber, default);
+            Transmit(_nextNumber, default);
         }
     }
 
     private void Transmit(long number, ReadOnlyMemory<byte> data)
     {
-        (bytesToAcknowledge, ticksSinceTransmit) = (0, 0);
-        transmit(new Segment(number, expected, data, Missing: announced > expected));
+        (_bytesToAcknowledge, _ticksSinceTransmit) = (0, 0);
+        transmit(new Segment(number, _expected, data, Missing: _announced > _expected));
     }
 
     private ReadOnlyMemory<byte> Cut()
     {
-        var data = GC.AllocateUninitializedArray<byte>((int)Math.Min(waitingBytes, settings.FrameBytes));
+        var data = GC.AllocateUninitializedArray<byte>((int)Math.Min(_waitingBytes, settings.FrameBytes));
         int used = 0;
 
         // A length is never cut, and has at least one byte of its message with it.
-        while (outbox.TryPeek(out var message) && data.Length - used > (cut == 0 ? Prefix : 0))
+        while (_outbox.TryPeek(out var message) && data.Length - used > (_cut == 0 ? Prefix : 0))
         {
-            if (cut == 0)
+            if (_cut == 0)
             {
                 BinaryPrimitives.WriteInt32LittleEndian(data.AsSpan(used), message.Length);
                 used += Prefix;
             }
 
-            int count = Math.Min(message.Length - cut, data.Length - used);
-            message.AsSpan(cut, count).CopyTo(data.AsSpan(used));
-            (used, cut) = (used + count, cut + count);
-            if (cut == message.Length)
+            int count = Math.Min(message.Length - _cut, data.Length - used);
+            message.AsSpan(_cut, count).CopyTo(data.AsSpan(used));
+            (used, _cut) = (used + count, _cut + count);
+            if (_cut == message.Length)
             {
-                outbox.Dequeue();
-                cut = 0;
+                _outbox.Dequeue();
+                _cut = 0;
             }
         }
 
-        waitingBytes -= used;
+        _waitingBytes -= used;
         return data.AsMemory(0, used);
     }
 
@@ -161,7 +162,7 @@ internal sealed class Link(LinkSettings settings, Action<Segment> transmit)
     {
         while (!data.IsEmpty)
         {
-            if (assembling is null)
+            if (_assembling is null)
             {
                 if (!BinaryPrimitives.TryReadInt32LittleEndian(data, out int length)
                     || length <= 0 || length > Array.MaxLength)
@@ -169,18 +170,18 @@ internal sealed class Link(LinkSettings settings, Action<Segment> transmit)
                     throw new InvalidDataException("a message has an impossible length");
                 }
 
-                assembling = GC.AllocateUninitializedArray<byte>(length);
+                _assembling = GC.AllocateUninitializedArray<byte>(length);
                 data = data[Prefix..];
             }
 
-            int count = Math.Min(assembling.Length - filled, data.Length);
-            data[..count].CopyTo(assembling.AsSpan(filled));
+            int count = Math.Min(_assembling.Length - _filled, data.Length);
+            data[..count].CopyTo(_assembling.AsSpan(_filled));
             data = data[count..];
-            filled += count;
-            if (filled == assembling.Length)
+            _filled += count;
+            if (_filled == _assembling.Length)
             {
-                arrived.Add(assembling);
-                (assembling, filled) = (null, 0);
+                arrived.Add(_assembling);
+                (_assembling, _filled) = (null, 0);
             }
         }
     }

@@ -26,7 +26,7 @@ internal static class Wire
         StandardResolverAllowPrivate.Options.WithSecurity(MessagePackSecurity.UntrustedData);
 
     [ThreadStatic]
-    private static ArrayBufferWriter<byte>? scratch;
+    private static ArrayBufferWriter<byte>? _scratch;
 
     public static byte[] Encode(object message)
     {
@@ -61,16 +61,16 @@ internal static class Wire
     private static byte[] EncodeParcel(Parcel parcel)
     {
         var (batch, number) = parcel.Attempt;
-        scratch ??= new ArrayBufferWriter<byte>();
-        scratch.ResetWrittenCount();
-        var writer = new MessagePackWriter(scratch);
+        _scratch ??= new ArrayBufferWriter<byte>();
+        _scratch.ResetWrittenCount();
+        var writer = new MessagePackWriter(_scratch);
         foreach (int field in (ReadOnlySpan<int>)[batch.Point, batch.FirstReplica, batch.Replicas, number, parcel.ToPart])
         {
             writer.Write(field);
         }
 
         writer.Flush();
-        return [0, .. scratch.WrittenSpan, .. LatticeWire.Encode(parcel.Body)];
+        return [0, .. _scratch.WrittenSpan, .. LatticeWire.Encode(parcel.Body)];
     }
 
     private static Parcel DecodeParcel(ReadOnlyMemory<byte> bytes)

@@ -5,26 +5,26 @@ using System.Security.Cryptography.X509Certificates;
 namespace KzActors.Cluster.Transport;
 
 /// <summary>
-/// One self-signed certificate with its private key, held by every node of a cluster. A peer is trusted if it proves that
-/// it holds this very certificate: names, dates and authorities play no part.
+/// One self-signed certificate with its private key, held by every node of a cluster. A peer is trusted if it proves
+/// that it holds this very certificate: names, dates and authorities play no part.
 /// </summary>
 internal sealed class ClusterKey
 {
     private const string Heading = "kz cluster key, format 1. Whoever can read this file can join the cluster.";
 
-    private readonly X509Certificate2 certificate;
+    private readonly X509Certificate2 _certificate;
 
     private ClusterKey(string text)
     {
         Text = text;
-        certificate = X509Certificate2.CreateFromPem(text, text);
+        _certificate = X509Certificate2.CreateFromPem(text, text);
         if (OperatingSystem.IsWindows())
         {
             // Windows' TLS cannot use a private key that exists only in memory.
-            certificate = X509CertificateLoader.LoadPkcs12(certificate.Export(X509ContentType.Pkcs12), null);
+            _certificate = X509CertificateLoader.LoadPkcs12(_certificate.Export(X509ContentType.Pkcs12), null);
         }
 
-        Context = SslStreamCertificateContext.Create(certificate, null, offline: true);
+        Context = SslStreamCertificateContext.Create(_certificate, null, offline: true);
     }
 
     /// <summary>The contents of a key file.</summary>
@@ -54,5 +54,5 @@ internal sealed class ClusterKey
     }
 
     public bool Is(X509Certificate? other) =>
-        other is not null && other.GetRawCertData().AsSpan().SequenceEqual(certificate.RawData);
+        other is not null && other.GetRawCertData().AsSpan().SequenceEqual(_certificate.RawData);
 }

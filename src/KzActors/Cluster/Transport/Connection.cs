@@ -76,8 +76,8 @@ internal sealed record Connection(Stream Stream, IPEndPoint Local, IPEndPoint Re
 
     private static Socket NewSocket(IPEndPoint end)
     {
-        // The thread that polls the sockets then handles what arrives, where otherwise it would wake the thread pool for
-        // every halo. The runtime reads these once, when the process makes its first socket.
+        // The thread that polls the sockets then handles what arrives, where otherwise it would wake the thread pool
+        // for every halo. The runtime reads these once, when the process makes its first socket.
         Environment.SetEnvironmentVariable("DOTNET_SYSTEM_NET_SOCKETS_INLINE_COMPLETIONS", "1");
         Environment.SetEnvironmentVariable("DOTNET_SYSTEM_NET_SOCKETS_THREAD_COUNT", "1");
         var socket = new Socket(end.AddressFamily, SocketType.Stream, ProtocolType.Tcp);

@@ -30,7 +30,9 @@ internal sealed record Greeting(int Protocol, string Release, bool Keyed, bool C
     public byte[] ToBytes() => Encoding.ASCII.GetBytes(
         $"kz {Protocol} {Release} {(Keyed ? "tls" : "plain")} {(Coordinator ? "coordinator" : "worker")}".PadRight(Length));
 
-    /// <summary>Why this node cannot work with the one that sent <paramref name="theirs"/>, or null if it can.</summary>
+    /// <summary>
+    /// Why this node cannot work with the one that sent <paramref name="theirs"/>, or null if it can.
+    /// </summary>
     public string? Objection(Greeting? theirs) => theirs switch
     {
         null => "it is not kz",

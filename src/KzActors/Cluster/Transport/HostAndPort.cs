@@ -4,7 +4,9 @@ using System.Net.Sockets;
 
 namespace KzActors.Cluster.Transport;
 
-/// <summary>An address as a user writes it: <c>node1:7400</c>, <c>[::1]:7400</c>, or <c>7400</c> for loopback.</summary>
+/// <summary>
+/// An address as a user writes it: <c>node1:7400</c>, <c>[::1]:7400</c>, or <c>7400</c> for loopback.
+/// </summary>
 internal sealed record HostAndPort(string Host, int Port)
 {
     private const string Loopback = "127.0.0.1";

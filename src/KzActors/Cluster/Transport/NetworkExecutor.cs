@@ -5,27 +5,29 @@ using Akka.Dispatch;
 namespace KzActors.Cluster.Transport;
 
 /// <summary>
-/// Runs its actors' turns one at a time, on a thread of its own or on one that is lent to it. A message that passes from
-/// one of these actors to the next thus wakes no thread, and an idle executor sleeps without spinning.
+/// Runs its actors' turns one at a time, on a thread of its own or on one that is lent to it. A message that passes
+/// from one of these actors to the next thus wakes no thread, and an idle executor sleeps without spinning.
 /// </summary>
 internal sealed class NetworkExecutor : ExecutorService
 {
     public const string Dispatcher = "kz.network-dispatcher";
 
-    /// <summary>Enough for a frame's whole way. The lender has work of its own, so the rest goes to our thread.</summary>
+    /// <summary>
+    /// Enough for a frame's whole way. The lender has work of its own, so the rest goes to our thread.
+    /// </summary>
     private const int TurnsPerLoan = 32;
 
     [ThreadStatic]
-    private static bool lending;
+    private static bool _lending;
 
     [ThreadStatic]
-    private static NetworkExecutor? borrower;
+    private static NetworkExecutor? _borrower;
 
-    private readonly ConcurrentQueue<IRunnable> turns = new();
-    private readonly object bell = new();
-    private bool rung;
-    private bool stopped;
-    private int running;
+    private readonly ConcurrentQueue<IRunnable> _turns = new();
+    private readonly object _bell = new();
+    private bool _rung;
+    private bool _stopped;
+    private int _running;
 
     private NetworkExecutor(string id)
         : base(id) => new Thread(Serve) { IsBackground = true, Name = "kz network" }.Start();
@@ -33,47 +35,47 @@ internal sealed class NetworkExecutor : ExecutorService
     /// <summary>Calls <paramref name="tell"/>, and then runs on this thread the turns that it caused.</summary>
     public static void Lend<T>(T state, Action<T> tell)
     {
-        lending = true;
+        _lending = true;
         try
         {
             tell(state);
         }
         finally
         {
-            var executor = borrower;
-            (lending, borrower) = (false, null);
+            var executor = _borrower;
+            (_lending, _borrower) = (false, null);
             executor?.Run(TurnsPerLoan);
         }
     }
 
     public override void Execute(IRunnable run)
     {
-        turns.Enqueue(run);
+        _turns.Enqueue(run);
         if (!TryClaim())
         {
             return;
         }
 
-        if (lending && borrower is null)
+        if (_lending && _borrower is null)
         {
-            borrower = this;
+            _borrower = this;
         }
         else
         {
-            Ring(ref rung);
+            Ring(ref _rung);
         }
     }
 
-    public override void Shutdown() => Ring(ref stopped);
+    public override void Shutdown() => Ring(ref _stopped);
 
-    private bool TryClaim() => Interlocked.CompareExchange(ref running, 1, 0) == 0;
+    private bool TryClaim() => Interlocked.CompareExchange(ref _running, 1, 0) == 0;
 
     private void Ring(ref bool flag)
     {
-        lock (bell)
+        lock (_bell)
         {
             flag = true;
-            Monitor.Pulse(bell);
+            Monitor.Pulse(_bell);
         }
     }
 
@@ -81,19 +83,19 @@ internal sealed class NetworkExecutor : ExecutorService
     {
         while (true)
         {
-            lock (bell)
+            lock (_bell)
             {
-                while (!rung)
+                while (!_rung)
                 {
-                    if (stopped)
+                    if (_stopped)
                     {
                         return;
                     }
 
-                    Monitor.Wait(bell);
+                    Monitor.Wait(_bell);
                 }
 
-                rung = false;
+                _rung = false;
             }
 
             Run(int.MaxValue);
@@ -105,19 +107,19 @@ internal sealed class NetworkExecutor : ExecutorService
     {
         do
         {
-            while (turns.TryDequeue(out var turn))
+            while (_turns.TryDequeue(out var turn))
             {
                 turn.Run();
                 if (--most == 0)
                 {
-                    Ring(ref rung);
+                    Ring(ref _rung);
                     return;
                 }
             }
 
-            Interlocked.Exchange(ref running, 0);
+            Interlocked.Exchange(ref _running, 0);
         }
-        while (!turns.IsEmpty && TryClaim());
+        while (!_turns.IsEmpty && TryClaim());
     }
 
     /// <summary>Named in cluster.conf.</summary>

@@ -11,17 +11,17 @@ internal sealed class SocketAssociation : AssociationHandle
 {
     private const int Prefix = sizeof(int);
 
-    private readonly Connection connection;
-    private readonly Lock gate = new();
-    private ArrayBufferWriter<byte> waiting = new();
-    private ArrayBufferWriter<byte> leaving = new();
-    private bool writing;
-    private bool closed;
+    private readonly Connection _connection;
+    private readonly Lock _gate = new();
+    private ArrayBufferWriter<byte> _waiting = new();
+    private ArrayBufferWriter<byte> _leaving = new();
+    private bool _writing;
+    private bool _closed;
 
     public SocketAssociation(Connection connection, Address local, Address remote, int largestPayload)
         : base(local, remote)
     {
-        this.connection = connection;
+        _connection = connection;
         Ended = ReadAsync(largestPayload);
     }
 
@@ -29,23 +29,23 @@ internal sealed class SocketAssociation : AssociationHandle
 
     public override bool Write(ByteString payload)
     {
-        lock (gate)
+        lock (_gate)
         {
-            if (closed)
+            if (_closed)
             {
                 return true;
             }
 
-            var room = waiting.GetSpan(Prefix + payload.Length);
+            var room = _waiting.GetSpan(Prefix + payload.Length);
             BinaryPrimitives.WriteInt32LittleEndian(room, payload.Length);
             payload.Span.CopyTo(room[Prefix..]);
-            waiting.Advance(Prefix + payload.Length);
-            if (writing)
+            _waiting.Advance(Prefix + payload.Length);
+            if (_writing)
             {
                 return true;
             }
 
-            writing = true;
+            _writing = true;
         }
 
         _ = WriteAsync();
@@ -57,13 +57,13 @@ internal sealed class SocketAssociation : AssociationHandle
 
     public void Close()
     {
-        lock (gate)
+        lock (_gate)
         {
-            closed = true;
+            _closed = true;
         }
 
         ReadHandlerSource.TrySetCanceled();
-        connection.Dispose();
+        _connection.Dispose();
     }
 
     private async Task WriteAsync()
@@ -72,26 +72,26 @@ internal sealed class SocketAssociation : AssociationHandle
         {
             while (TakeWaiting())
             {
-                await connection.Stream.WriteAsync(leaving.WrittenMemory).ConfigureAwait(false);
+                await _connection.Stream.WriteAsync(_leaving.WrittenMemory).ConfigureAwait(false);
             }
         }
         catch (Exception failure) when (Connection.IsFailure(failure))
         {
             // The reader meets the same failure, after it has delivered whatever arrived before it.
-            lock (gate)
+            lock (_gate)
             {
-                closed = true;
+                _closed = true;
             }
         }
     }
 
     private bool TakeWaiting()
     {
-        lock (gate)
+        lock (_gate)
         {
-            leaving.ResetWrittenCount();
-            (waiting, leaving) = (leaving, waiting);
-            return writing = leaving.WrittenCount > 0;
+            _leaving.ResetWrittenCount();
+            (_waiting, _leaving) = (_leaving, _waiting);
+            return _writing = _leaving.WrittenCount > 0;
         }
     }
 
@@ -103,7 +103,7 @@ internal sealed class SocketAssociation : AssociationHandle
         {
             var buffer = new byte[1 << 15];
             int filled = 0;
-            while (await connection.Stream.ReadAsync(buffer.AsMemory(filled)).ConfigureAwait(false) is > 0 and int count)
+            while (await _connection.Stream.ReadAsync(buffer.AsMemory(filled)).ConfigureAwait(false) is > 0 and int count)
             {
                 filled += count;
                 int start = 0, length = 0;

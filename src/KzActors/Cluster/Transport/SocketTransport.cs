@@ -41,25 +41,25 @@ internal sealed class SocketTransport : Akka.Remote.Transport.Transport
 
     private const int MostRefusalsSaid = 100;
 
-    private readonly SocketSetup setup;
-    private readonly Address self;
-    private readonly ConcurrentDictionary<SocketAssociation, bool> open = new();
-    private readonly ConcurrentDictionary<string, bool> refusals = new();
-    private Connection? toCoordinator;
-    private volatile bool stopped;
+    private readonly SocketSetup _setup;
+    private readonly Address _self;
+    private readonly ConcurrentDictionary<SocketAssociation, bool> _open = new();
+    private readonly ConcurrentDictionary<string, bool> _refusals = new();
+    private Connection? _toCoordinator;
+    private volatile bool _stopped;
 
     public SocketTransport(ActorSystem system, Config config)
     {
         (System, Config, SchemeIdentifier) = (system, config, Scheme);
         MaximumPayloadBytes = config.GetByteSize("maximum-frame-size")!.Value;
-        setup = system.Settings.Setup.Get<SocketSetup>().Value;
-        toCoordinator = setup.ToCoordinator;
-        self = IsCoordinator
+        _setup = system.Settings.Setup.Get<SocketSetup>().Value;
+        _toCoordinator = _setup.ToCoordinator;
+        _self = IsCoordinator
             ? new Address(Scheme, system.Name, CoordinatorHost, 1)
-            : AddressOf(setup.Listener.LocalEndPoint!);
+            : AddressOf(_setup.Listener.LocalEndPoint!);
     }
 
-    private bool IsCoordinator => setup.ToCoordinator is null;
+    private bool IsCoordinator => _setup.ToCoordinator is null;
 
     public static Address CoordinatorOf(ActorSystem system) => new($"akka.{Scheme}", system.Name, CoordinatorHost, 1);
 
@@ -70,7 +70,7 @@ internal sealed class SocketTransport : Akka.Remote.Transport.Transport
         var listener =
             new TaskCompletionSource<IAssociationEventListener>(TaskCreationOptions.RunContinuationsAsynchronously);
         _ = Task.Run(() => AcceptAsync(listener.Task));
-        return Task.FromResult((self, listener));
+        return Task.FromResult((_self, listener));
     }
 
     public override Task<AssociationHandle> Associate(Address remoteAddress) => Task.Run<AssociationHandle>(async () =>
@@ -78,14 +78,14 @@ internal sealed class SocketTransport : Akka.Remote.Transport.Transport
         // Once the connection between a worker and its coordinator has closed, that worker is a member no more.
         if (IsCoordinator || remoteAddress.Host == CoordinatorHost)
         {
-            var only = Interlocked.Exchange(ref toCoordinator, null);
+            var only = Interlocked.Exchange(ref _toCoordinator, null);
             return Open(only ?? throw new InvalidAssociationException("The connection has closed."), remoteAddress);
         }
 
         try
         {
             var end = new IPEndPoint(IPAddress.Parse(remoteAddress.Host!), remoteAddress.Port!.Value);
-            return Open(await Connection.DialAsync(end, setup.Key, CancellationToken.None), remoteAddress);
+            return Open(await Connection.DialAsync(end, _setup.Key, CancellationToken.None), remoteAddress);
         }
         catch (Exception failure) when (Connection.IsFailure(failure) || failure is ClusterException)
         {
@@ -95,9 +95,9 @@ internal sealed class SocketTransport : Akka.Remote.Transport.Transport
 
     public override Task<bool> Shutdown()
     {
-        stopped = true;
-        setup.Listener.Dispose();
-        foreach (var association in open.Keys)
+        _stopped = true;
+        _setup.Listener.Dispose();
+        foreach (var association in _open.Keys)
         {
             association.Close();
         }
@@ -116,10 +116,10 @@ internal sealed class SocketTransport : Akka.Remote.Transport.Transport
 
     private SocketAssociation Open(Connection connection, Address remote)
     {
-        var association = new SocketAssociation(connection, self, remote, (int)MaximumPayloadBytes);
-        open[association] = true;
-        association.Ended.ContinueWith(_ => open.TryRemove(association, out bool _), TaskScheduler.Default);
-        if (stopped)
+        var association = new SocketAssociation(connection, _self, remote, (int)MaximumPayloadBytes);
+        _open[association] = true;
+        association.Ended.ContinueWith(_ => _open.TryRemove(association, out bool _), TaskScheduler.Default);
+        if (_stopped)
         {
             association.Close();
         }
@@ -129,21 +129,21 @@ internal sealed class SocketTransport : Akka.Remote.Transport.Transport
 
     private async Task AcceptAsync(Task<IAssociationEventListener> listener)
     {
-        while (!stopped)
+        while (!_stopped)
         {
             try
             {
-                var socket = await setup.Listener.AcceptAsync();
+                var socket = await _setup.Listener.AcceptAsync();
                 _ = Task.Run(() => AdmitAsync(socket, listener));
             }
-            catch (Exception failure) when (failure is ObjectDisposedException || stopped)
+            catch (Exception failure) when (failure is ObjectDisposedException || _stopped)
             {
                 return;
             }
             catch (SocketException failure)
             {
                 // Out of file descriptors, say. The nodes already here carry on.
-                setup.Log.Debug("Could not accept a connection: {Cause}", failure.Message);
+                _setup.Log.Debug("Could not accept a connection: {Cause}", failure.Message);
                 await Task.Delay(TimeSpan.FromSeconds(1));
             }
         }
@@ -154,16 +154,16 @@ internal sealed class SocketTransport : Akka.Remote.Transport.Transport
         var from = (socket.RemoteEndPoint as IPEndPoint)?.Address;
         try
         {
-            var connection = await Connection.AnswerAsync(socket, setup.Key, IsCoordinator);
-            await setup.Ready;
+            var connection = await Connection.AnswerAsync(socket, _setup.Key, IsCoordinator);
+            await _setup.Ready;
             (await listener).Notify(new InboundAssociation(Open(connection, AddressOf(connection.Remote))));
         }
         catch (ClusterException refusal)
         {
             // Said once, so that a node which keeps trying cannot fill the log.
-            if (refusals.Count < MostRefusalsSaid && refusals.TryAdd($"{from} {refusal.Message}", true))
+            if (_refusals.Count < MostRefusalsSaid && _refusals.TryAdd($"{from} {refusal.Message}", true))
             {
-                setup.Log.Warning("Refused a node at {Address}: {Cause}.", $"{from}", refusal.Message);
+                _setup.Log.Warning("Refused a node at {Address}: {Cause}.", $"{from}", refusal.Message);
             }
         }
         catch (Exception failure) when (Connection.IsFailure(failure))

@@ -43,7 +43,9 @@ internal sealed class Flows
     /// <summary>With what hops in.</summary>
     public Lane Drift(int species) => Net(species) + Arrivals(species);
 
-    /// <summary>The rate at which a count's variance grows, with each jump counted as at most <paramref name="most"/>.</summary>
+    /// <summary>
+    /// The rate at which a count's variance grows, with each jump counted as at most <paramref name="most"/>.
+    /// </summary>
     public Lane Spread(int species, Lane most) => Arrivals(species) + Sum(channel =>
     {
         Lane jump = Math.Abs(channel.ChangeOf(species));

@@ -11,10 +11,14 @@ namespace KzActors.Stepping.Planning;
 /// </summary>
 internal sealed class Horizon
 {
-    /// <summary>A sharp rate may change by this fraction of itself before the horizon, which takes this many steps.</summary>
+    /// <summary>
+    /// A sharp rate may change by this fraction of itself before the horizon, which takes this many steps.
+    /// </summary>
     private const double MostChange = 0.4, Steps = 3;
 
-    /// <summary>A threshold is met to within this fraction of the counts that it reads, or this many particles.</summary>
+    /// <summary>
+    /// A threshold is met to within this fraction of the counts that it reads, or this many particles.
+    /// </summary>
     private const double Share = 0.004, Particles = 0.5;
 
     private const double Sigmas = 4;
